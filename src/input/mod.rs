@@ -1,43 +1,34 @@
 //! Reads a graph from a file, and reports how the file was understood.
 //!
-//! Bytes pass through `stream` (decompression), `decode` (encoding) and `lines` to the reader for
-//! their format, which hands nodes and edges to `sink`. No stage holds more than a line or a sample.
+//! Bytes pass through `text` (compression, encoding, lines) and `table` (rows, columns) to a reader in
+//! `formats`, which hands nodes and edges to `sink`. No stage holds more than a line or a sample.
 
-mod columns;
-mod decode;
-mod detect;
-mod dimacs;
+mod doubts;
 mod error;
-mod graphml;
-mod json_lines;
-mod lines;
-mod matrix_market;
-mod metis;
-mod names;
+mod formats;
 mod number;
-mod numbered;
 mod options;
-mod parquet;
 mod reading;
 mod sink;
-mod stream;
 mod table;
 #[cfg(test)]
 mod tests;
-mod xml;
+mod text;
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use decode::Decoder;
 pub(crate) use error::ReadError;
 use error::{Fault, Result};
-use lines::{Lines, Preamble};
+use formats::{parquet, read_text};
 pub(crate) use options::ReadOptions;
 use options::{Format, Weights, word};
 pub(crate) use reading::Reading;
 use sink::Sink;
+use text::decode::Decoder;
+use text::lines::{Lines, Preamble};
+use text::stream;
 
 use crate::graph::Graph;
 use crate::progress::{Progress, Silent};
@@ -70,7 +61,7 @@ pub(crate) fn read_pairs(path: &Path) -> Result<Vec<[String; 2]>, ReadError> {
     with_file(path, |file, _| {
         let mut lines = Lines::new(Decoder::new(stream::open(file, &options, &Silent)?, None)?);
         let preamble = Preamble::read(&mut lines)?;
-        table::pairs(&mut lines, &preamble, &options)
+        table::rows::pairs(&mut lines, &preamble, &options)
     })
 }
 
@@ -127,24 +118,4 @@ fn read(
     }
     progress.begin("sorting the edges", None);
     sink.finish()
-}
-
-fn read_text(name: &str, lines: &mut Lines, sink: &mut Sink) -> Result<Format> {
-    let options = sink.options;
-    while lines.number() < options.skip_lines && lines.advance()? {}
-    // XML is told first, since all of it may be one line.
-    let known = options.format.or(graphml::fits(lines.peek()?).then_some(Format::Graphml));
-    let preamble = if known == Some(Format::Graphml) { Preamble::default() } else { Preamble::read(lines)? };
-    let format = known.map_or_else(|| detect::format(name, &preamble, lines), Ok)?;
-    match format {
-        Format::Edges | Format::Konect => table::read(lines, &preamble, sink),
-        Format::Adjacency => table::adjacency::read(lines, sink),
-        Format::JsonLines => json_lines::read(lines, sink),
-        Format::MatrixMarket => matrix_market::read(lines, &preamble, sink),
-        Format::Metis => metis::read(lines, sink),
-        Format::Dimacs => dimacs::read(lines, sink),
-        Format::Graphml => graphml::read(lines, sink),
-        Format::Parquet => Err(Fault::new("Parquet is not text", "leave out --format")),
-    }?;
-    Ok(format)
 }

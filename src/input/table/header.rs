@@ -1,27 +1,26 @@
 //! Tells a header from a title and from a first edge.
 
-use super::layout::usual_width;
-use super::record::{Record, Syntax};
+use super::names;
+use super::record::{Record, Syntax, usual_width};
 use crate::input::error::{Fault, Result};
-use crate::input::lines::Preamble;
-use crate::input::names;
 use crate::input::number::is_number;
 use crate::input::options::{ReadOptions, Separator};
+use crate::input::text::lines::Preamble;
 
 const MOST_TITLES: usize = 20;
 
-pub(super) struct Header {
-    pub(super) names: Vec<String>,
-    pub(super) line: u64,
+pub(crate) struct Header {
+    pub(crate) names: Vec<String>,
+    pub(crate) line: u64,
     /// The rows up to and with the header; none if it stands in a comment.
-    pub(super) rows_used: usize,
+    pub(crate) rows_used: usize,
     /// Whether its names prove it a header, rather than only the contrast with the rows below.
-    pub(super) is_certain: bool,
+    pub(crate) is_certain: bool,
 }
 
 impl Header {
     /// R's write.table puts a number before each row, and no name for that column in the header.
-    pub(super) fn names_for(&self, rows: &[Record]) -> Result<Vec<String>> {
+    pub(crate) fn names_for(&self, rows: &[Record]) -> Result<Vec<String>> {
         let (mut names, line) = (self.names.clone(), self.line);
         let last = names.len();
         if usual_width(rows) != last + 1 || names[0].is_empty() {
@@ -66,7 +65,7 @@ fn proves_itself(names: &[String], options: &ReadOptions) -> bool {
     names::named_ends(names).is_some() || asked.any(has)
 }
 
-pub(super) fn in_rows(rows: &[Record], separator: Separator, options: &ReadOptions) -> Option<Header> {
+pub(crate) fn in_rows(rows: &[Record], separator: Separator, options: &ReadOptions) -> Option<Header> {
     if options.no_header {
         return None;
     }
@@ -194,7 +193,7 @@ fn contrasts(row: &Record, below: &[Record]) -> bool {
 }
 
 /// A header in the last comment, as NumPy and SNAP write it.
-pub(super) fn in_comment(
+pub(crate) fn in_comment(
     preamble: &Preamble,
     rows: &[Record],
     syntax: Syntax,
@@ -226,7 +225,7 @@ pub(super) fn in_comment(
 }
 
 /// How many rows of words, of another width, stand above a table of numbers that has no header.
-pub(super) fn titles_above_numbers(rows: &[Record]) -> usize {
+pub(crate) fn titles_above_numbers(rows: &[Record]) -> usize {
     let width = usual_width(rows);
     let is_title = |row: &&Record| filled(row) != width && !is_number(row.get(0)) && !recurs(row, rows);
     let titles = rows.iter().take(MOST_TITLES).take_while(is_title).count();

@@ -1,11 +1,11 @@
 //! Tells a table's separator, title and header from its first rows.
 
 use super::header::{self, Header};
-use super::record::{Record, Syntax, is_attributes};
+use super::record::{Record, Syntax, is_attributes, usual_width};
 use crate::input::error::{Fault, Result};
-use crate::input::lines::{Lines, Preamble, Sample};
 use crate::input::number::is_number;
 use crate::input::options::{ReadOptions, Separator, word};
+use crate::input::text::lines::{Lines, Preamble, Sample};
 
 /// Well past a spreadsheet's 16,384.
 const MAX_COLUMNS: usize = 100_000;
@@ -20,20 +20,20 @@ const SEPARATORS: [Separator; 6] = [
     Separator::Space,
 ];
 
-pub(super) struct Layout {
-    pub(super) syntax: Syntax,
-    pub(super) header: Option<Header>,
+pub(crate) struct Layout {
+    pub(crate) syntax: Syntax,
+    pub(crate) header: Option<Header>,
     /// A name for each column: the header's, else its number.
-    pub(super) names: Vec<String>,
+    pub(crate) names: Vec<String>,
     /// Rows before the first edge: titles and the header.
-    pub(super) skipped: Vec<Record>,
+    pub(crate) skipped: Vec<Record>,
     /// The first rows of edges.
-    pub(super) rows: Vec<Record>,
+    pub(crate) rows: Vec<Record>,
 }
 
 impl Layout {
     /// Leaves `lines` before the first row of edges.
-    pub(super) fn find(lines: &mut Lines, preamble: &Preamble, options: &ReadOptions) -> Result<Self> {
+    pub(crate) fn find(lines: &mut Lines, preamble: &Preamble, options: &ReadOptions) -> Result<Self> {
         if options.header && options.no_header {
             return Err(Fault::new("both --header and --no-header are set", "keep one of them"));
         }
@@ -59,12 +59,12 @@ impl Layout {
     }
 
     /// Whether rows end in NetworkX's attributes.
-    pub(super) fn has_attributes(&self) -> bool {
+    pub(crate) fn has_attributes(&self) -> bool {
         self.header.is_none() && self.rows.first().is_some_and(|row| is_attributes(row.get(row.len() - 1)))
     }
 
     /// Whether the rows are those of a matrix: labelled as its columns are, or square with a zero diagonal.
-    pub(super) fn is_matrix(&self) -> bool {
+    pub(crate) fn is_matrix(&self) -> bool {
         let first_rows: Vec<&Record> = self.skipped.last().into_iter().chain(&self.rows).collect();
         let Some((top, below)) = first_rows.split_first() else { return false };
         let size = top.len() - 1;
@@ -106,18 +106,6 @@ fn numbered_columns(rows: &[Record]) -> Vec<String> {
     (0..width)
         .map(|column| if is_margin(column) { String::new() } else { (column + 1).to_string() })
         .collect()
-}
-
-/// The commonest number of fields, two at least; of equals, the one that comes first.
-pub(super) fn usual_width(rows: &[Record]) -> usize {
-    let mut counts: Vec<(usize, usize)> = Vec::new();
-    for width in rows.iter().map(Record::len).filter(|&width| width >= 2) {
-        match counts.iter_mut().find(|(known, _)| *known == width) {
-            Some((_, count)) => *count += 1,
-            None => counts.push((width, 1)),
-        }
-    }
-    counts.iter().rev().max_by_key(|(_, count)| count).map_or(0, |&(width, _)| width)
 }
 
 /// The sample as one separator would have it.

@@ -1,11 +1,11 @@
 //! One row of delimited text, split into trimmed fields. Quoting follows RFC 4180.
 
 use crate::input::error::{Fault, Result};
-use crate::input::lines::{Lines, MAX_LINE_BYTES, is_comment, trim};
 use crate::input::options::Separator;
+use crate::input::text::lines::{Lines, MAX_LINE_BYTES, is_comment, trim};
 
 impl Separator {
-    pub(super) fn text(self) -> &'static str {
+    pub(crate) fn text(self) -> &'static str {
         match self {
             Self::Tab => "\t",
             Self::Semicolon => ";",
@@ -46,56 +46,56 @@ impl Separator {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Syntax {
-    pub(super) separator: Separator,
-    pub(super) quotes: bool,
-    pub(super) max_columns: usize,
+pub(crate) struct Syntax {
+    pub(crate) separator: Separator,
+    pub(crate) quotes: bool,
+    pub(crate) max_columns: usize,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Record {
+pub(crate) struct Record {
     text: String,
     /// Where each field ends in `text`. Empty fields at the end of the row are left out.
     ends: Vec<usize>,
     /// The number of fields, with those.
-    pub(super) written: usize,
-    pub(super) line: u64,
+    pub(crate) written: usize,
+    pub(crate) line: u64,
     /// A bit for each of the first 64 fields that stood in quotes.
     quoted: u64,
     /// Whether a quoted field ran over a line end.
-    pub(super) is_multiline: bool,
+    pub(crate) is_multiline: bool,
     /// Comments passed so far that look like rows, and the line of the first.
-    pub(super) row_like_comments: Option<(u64, u64)>,
+    pub(crate) row_like_comments: Option<(u64, u64)>,
 }
 
 impl Record {
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }
 
     /// Empty past the last field.
     #[inline]
-    pub(super) fn get(&self, column: usize) -> &str {
+    pub(crate) fn get(&self, column: usize) -> &str {
         let Some(&end) = self.ends.get(column) else { return "" };
         &self.text[column.checked_sub(1).map_or(0, |before| self.ends[before])..end]
     }
 
-    pub(super) fn was_quoted(&self, column: usize) -> bool {
+    pub(crate) fn was_quoted(&self, column: usize) -> bool {
         self.quoted.unbounded_shr(column as u32) & 1 == 1
     }
 
     /// Whether the row is two ends and NetworkX's attributes.
-    pub(super) fn has_attributes(&self) -> bool {
+    pub(crate) fn has_attributes(&self) -> bool {
         self.len() == 3 && is_attributes(self.get(2))
     }
 
-    pub(super) fn fields(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn fields(&self) -> impl Iterator<Item = &str> {
         (0..self.len()).map(|column| self.get(column))
     }
 
     /// Reads the next row that has a field, or returns false at the end of the file.
     #[inline]
-    pub(super) fn read(&mut self, lines: &mut Lines, syntax: Syntax) -> Result<bool> {
+    pub(crate) fn read(&mut self, lines: &mut Lines, syntax: Syntax) -> Result<bool> {
         while lines.advance()? {
             if is_comment(lines.line()) {
                 self.note_comment(lines, syntax.separator);
@@ -128,7 +128,7 @@ impl Record {
 
     /// Returns whether the line ends inside quotes.
     #[inline]
-    pub(super) fn split(&mut self, line: &str, syntax: Syntax) -> Result<bool> {
+    pub(crate) fn split(&mut self, line: &str, syntax: Syntax) -> Result<bool> {
         self.text.clear();
         self.ends.clear();
         self.quoted = 0;
@@ -226,6 +226,18 @@ impl Record {
     }
 }
 
+/// The commonest number of fields, two at least; of equals, the one that comes first.
+pub(crate) fn usual_width(rows: &[Record]) -> usize {
+    let mut counts: Vec<(usize, usize)> = Vec::new();
+    for width in rows.iter().map(Record::len).filter(|&width| width >= 2) {
+        match counts.iter_mut().find(|(known, _)| *known == width) {
+            Some((_, count)) => *count += 1,
+            None => counts.push((width, 1)),
+        }
+    }
+    counts.iter().rev().max_by_key(|(_, count)| count).map_or(0, |&(width, _)| width)
+}
+
 enum Quote {
     /// After this many bytes.
     Closed(usize),
@@ -260,6 +272,6 @@ fn python_value(rest: &str, column: usize, separator: Separator) -> Option<usize
         .then_some(end)
 }
 
-pub(super) fn is_attributes(field: &str) -> bool {
+pub(crate) fn is_attributes(field: &str) -> bool {
     field == "{}" || ((field.starts_with("{'") || field.starts_with("{\"")) && field.ends_with('}'))
 }

@@ -1,9 +1,9 @@
 //! Small files that ask for much.
 
 use super::{assert_reads, assert_refused, assert_warns, gzip, properties, zstd};
-use crate::input::lines::MAX_LINE_BYTES;
+use crate::input::formats::xml::MAX_DEPTH;
 use crate::input::sink::MAX_ID_BYTES;
-use crate::input::xml::MAX_DEPTH;
+use crate::input::text::lines::MAX_LINE_BYTES;
 
 #[test]
 fn the_size_of_a_graph_is_a_setting() {

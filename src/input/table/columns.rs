@@ -1,22 +1,22 @@
 //! Which columns of a table are the ends and the weight. Text, JSON Lines and Parquet share these rules.
 
-use super::error::{Fault, Result, listed, quoted, shortened};
 use super::names;
-use super::options::{ReadOptions, Weights};
-use super::sink::Sink;
+use crate::input::error::{Fault, Result, listed, quoted, shortened};
+use crate::input::options::{ReadOptions, Weights};
+use crate::input::sink::Sink;
 
 /// More unused columns than this are not worth listing.
 const MOST_LISTED: usize = 64;
 
 #[derive(Clone, Copy)]
-pub(super) struct Columns {
-    pub(super) ends: [usize; 2],
-    pub(super) weight: Option<usize>,
+pub(crate) struct Columns {
+    pub(crate) ends: [usize; 2],
+    pub(crate) weight: Option<usize>,
 }
 
 impl Columns {
     /// `names` has an entry for each column, which is its number where the table has no header.
-    pub(super) fn choose(names: &[String], options: &ReadOptions) -> Result<Self> {
+    pub(crate) fn choose(names: &[String], options: &ReadOptions) -> Result<Self> {
         let [source, target, weight] = options.columns();
         let find =
             |flag, wanted: Option<&str>| wanted.map(|wanted| position(names, flag, wanted)).transpose();
@@ -49,7 +49,7 @@ impl Columns {
     }
 
     /// Tells `sink` what the columns mean, and puts first the end that takes the first prefix.
-    pub(super) fn announce(&mut self, names: &[String], sink: &mut Sink) -> Result<()> {
+    pub(crate) fn announce(&mut self, names: &[String], sink: &mut Sink) -> Result<()> {
         self.find_sides(names, sink)?;
         let is_chosen = sink.options.source_column.is_some() || sink.options.target_column.is_some();
         let is_in_doubt = !is_chosen && names.len() > 2 && names::named_ends(names).is_none();
@@ -115,7 +115,7 @@ fn announce_weight(name: &str, sink: &mut Sink) {
 }
 
 /// Whether an attribute of this name is the weight, in formats where each edge names its own.
-pub(super) fn is_weight(name: &str, options: &ReadOptions) -> bool {
+pub(crate) fn is_weight(name: &str, options: &ReadOptions) -> bool {
     !options.ignores_weights()
         && match &options.weight_column {
             Some(wanted) => names::is_called(name, wanted),
@@ -124,7 +124,7 @@ pub(super) fn is_weight(name: &str, options: &ReadOptions) -> bool {
 }
 
 /// Reports an attribute of edges as the weight or as unused, and returns whether it is the weight.
-pub(super) fn note_attribute(name: &str, sink: &mut Sink) -> Result<bool> {
+pub(crate) fn note_attribute(name: &str, sink: &mut Sink) -> Result<bool> {
     if !is_weight(name, sink.options) {
         let unused = &mut sink.reading.unused_columns;
         if unused.len() < MOST_LISTED
@@ -148,7 +148,7 @@ fn two_weights(a: &str, b: &str) -> Fault {
 }
 
 /// Refuses a `--weight-column` that no edge turned out to have.
-pub(super) fn check_weight_was_found(sink: &Sink) -> Result<()> {
+pub(crate) fn check_weight_was_found(sink: &Sink) -> Result<()> {
     match &sink.options.weight_column {
         Some(wanted) if sink.reading.weight_column.is_none() && !sink.options.ignores_weights() => {
             Err(no_such_column(&sink.reading.unused_columns, "--weight-column", wanted))

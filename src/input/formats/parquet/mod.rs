@@ -15,12 +15,12 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
 use parquet::file::reader::ChunkReader;
 
-use super::columns::Columns;
-use super::error::{Fault, Result};
-use super::lines::trim;
-use super::number::Numbers;
-use super::sink::Sink;
-use super::stream::Growth;
+use crate::input::error::{Fault, Result};
+use crate::input::number::Numbers;
+use crate::input::sink::Sink;
+use crate::input::table::columns::Columns;
+use crate::input::text::lines::trim;
+use crate::input::text::stream::Growth;
 use crate::progress::Progress;
 
 const BATCH_ROWS: usize = 4096;
@@ -38,12 +38,12 @@ impl From<ParquetError> for Fault {
 }
 
 /// The magic number, then the first field of a page header or footer, which no text has.
-pub(super) fn fits(head: &[u8]) -> bool {
+pub(crate) fn fits(head: &[u8]) -> bool {
     matches!(head, [b'P', b'A', b'R', b'1', 0x15, ..] | [b'P', b'A', b'R', b'1'])
 }
 
 /// `file` is the same content as `stream`, if that is a plain file.
-pub(super) fn read(
+pub(crate) fn read(
     stream: impl Read,
     file: Option<File>,
     sink: &mut Sink,

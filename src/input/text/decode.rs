@@ -5,13 +5,13 @@ use std::io::Read;
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::error::{Fault, Result, quoted};
 use super::stream::Stream;
+use crate::input::error::{Fault, Result, quoted};
 
 const CHUNK_BYTES: usize = 64 << 10;
 const NAME_IT: &str = "name the encoding with --encoding, or save the file as UTF-8";
 
-pub(super) struct Decoder<'a> {
+pub(crate) struct Decoder<'a> {
     bytes: Box<dyn Read + 'a>,
     raw: Vec<u8>,
     /// None while all has been ASCII.
@@ -22,7 +22,7 @@ pub(super) struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    pub(super) fn new(stream: Stream<'a>, label: Option<&str>) -> Result<Self> {
+    pub(crate) fn new(stream: Stream<'a>, label: Option<&str>) -> Result<Self> {
         let head = &stream.head;
         if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
             return Err(Fault::new("the text is in UTF-32", "save the file as UTF-8"));
@@ -37,16 +37,16 @@ impl<'a> Decoder<'a> {
         Ok(Self { bytes: stream.bytes, raw: Vec::new(), decoder, guessed: false, finished: false })
     }
 
-    pub(super) fn encoding(&self) -> &'static str {
+    pub(crate) fn encoding(&self) -> &'static str {
         self.decoder.as_ref().map_or(UTF_8, |decoder| decoder.encoding()).name()
     }
 
-    pub(super) fn is_guess(&self) -> bool {
+    pub(crate) fn is_guess(&self) -> bool {
         self.guessed
     }
 
     /// Appends the next chunk, or returns false at the end. On a fault, `text` ends where it lies.
-    pub(super) fn fill(&mut self, text: &mut String) -> Result<bool> {
+    pub(crate) fn fill(&mut self, text: &mut String) -> Result<bool> {
         if self.finished {
             return Ok(false);
         }

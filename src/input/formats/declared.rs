@@ -1,11 +1,11 @@
 //! What the comments of KONECT and SNAP say about the rows below them.
 
 use crate::input::error::{Fault, Result};
-use crate::input::lines::{Lines, Preamble};
 use crate::input::sink::Sink;
+use crate::input::text::lines::{Lines, Preamble};
 
 /// The first line, such as `% bip posweighted`, and the size line that may follow it.
-pub(in crate::input) struct Konect {
+pub(super) struct Konect {
     line: u64,
     is_bipartite: bool,
     weights: String,
@@ -13,7 +13,7 @@ pub(in crate::input) struct Konect {
 }
 
 impl Konect {
-    pub(in crate::input) fn find(preamble: &Preamble) -> Option<Self> {
+    pub(super) fn find(preamble: &Preamble) -> Option<Self> {
         let mut comments = preamble.texts();
         let (line, first) = comments.next().filter(|_| preamble.comments[0].1.starts_with('%'))?;
         let words: Vec<String> = first.split_whitespace().map(str::to_lowercase).collect();

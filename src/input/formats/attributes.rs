@@ -1,10 +1,10 @@
 //! The Python dictionary that NetworkX writes after an edge's ends: `{'weight': 2, 'color': 'red'}`.
 
-use super::record::is_attributes;
-use crate::input::columns::note_attribute;
 use crate::input::error::{Fault, Result, quoted};
 use crate::input::number::Numbers;
 use crate::input::sink::Sink;
+use crate::input::table::columns::note_attribute;
+use crate::input::table::record::is_attributes;
 
 /// The edge's weight, if it has one. NetworkX counts an edge without one as 1.
 pub(super) fn weight(field: &str, sink: &mut Sink) -> Result<Option<f64>> {

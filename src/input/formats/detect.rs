@@ -1,10 +1,10 @@
 //! Tells a text file's format from its first lines. The name counts only where they leave a doubt.
 
-use super::error::{Fault, Result};
-use super::lines::{Lines, Preamble, trim};
-use super::options::Format;
-use super::table::Konect;
+use super::declared::Konect;
 use super::{dimacs, json_lines, matrix_market, metis};
+use crate::input::error::{Fault, Result};
+use crate::input::options::Format;
+use crate::input::text::lines::{Lines, Preamble, trim};
 
 pub(super) fn format(name: &str, preamble: &Preamble, lines: &mut Lines) -> Result<Format> {
     if matrix_market::find_banner(preamble).is_some() {

@@ -3,11 +3,11 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::error::{Fault, Result};
-use super::lines::{Lines, Sample, is_comment, trim};
-use super::number::Numbers;
 use super::numbered::{Nodes, counts, more_than_declared};
-use super::sink::{End, Sink};
+use crate::input::error::{Fault, Result};
+use crate::input::number::Numbers;
+use crate::input::sink::{End, Sink};
+use crate::input::text::lines::{Lines, Sample, is_comment, trim};
 
 struct Header {
     nodes: u64,

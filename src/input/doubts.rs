@@ -1,11 +1,11 @@
 //! Tells the user how a table was understood, and which guesses are worth a look.
 
-use super::layout::Layout;
-use super::record::Record;
-use crate::input::error::{listed, quoted};
-use crate::input::number::is_number;
-use crate::input::options::{Separator, word};
-use crate::input::sink::Sink;
+use super::error::{listed, quoted};
+use super::number::is_number;
+use super::options::{Separator, word};
+use super::sink::Sink;
+use super::table::layout::Layout;
+use super::table::record::Record;
 
 pub(super) fn layout(layout: &Layout, ends: [usize; 2], sink: &mut Sink) {
     let Layout { syntax, header, skipped, rows, .. } = layout;

@@ -1,6 +1,6 @@
 //! What the name of a column says about its content.
 
-use super::options::Weights;
+use crate::input::options::Weights;
 
 const END_PAIRS: [(&str, &str); 11] = [
     ("source", "target"),
@@ -90,13 +90,13 @@ fn has_word(name: &str, list: &str) -> bool {
 }
 
 /// Whether a flag's `wanted` means the column `name`, whatever its case or type suffix.
-pub(super) fn is_called(name: &str, wanted: &str) -> bool {
+pub(crate) fn is_called(name: &str, wanted: &str) -> bool {
     let (name, wanted) = (name.to_lowercase(), wanted.trim().to_lowercase());
     name == wanted || name.split_once(':').is_some_and(|(before, _)| before == wanted)
 }
 
 /// What a column's values mean, if its name makes it the weight.
-pub(super) fn weight_meaning(name: &str) -> Option<Weights> {
+pub(crate) fn weight_meaning(name: &str) -> Option<Weights> {
     // A type or a unit may follow: `weight:float`, `Resistance (ohm)`.
     let name = name.split([':', '(', '[']).next()?.trim().trim_matches('\'');
     let is = |known: &str| name.strip_suffix(['s', 'S']).unwrap_or(name).eq_ignore_ascii_case(known);
@@ -108,7 +108,7 @@ pub(super) fn weight_meaning(name: &str) -> Option<Weights> {
 }
 
 /// The id space of a Neo4j column such as `:START_ID(Person)`; empty for the global one.
-pub(super) fn id_space<'n>(name: &'n str, tag: &str) -> Option<&'n str> {
+pub(crate) fn id_space<'n>(name: &'n str, tag: &str) -> Option<&'n str> {
     let (_, kind) = name.split_once(':')?;
     let is_tag = kind.get(..tag.len())?.replace([' ', '-'], "_").eq_ignore_ascii_case(tag);
     let rest = kind[tag.len()..].trim_start();
@@ -116,7 +116,7 @@ pub(super) fn id_space<'n>(name: &'n str, tag: &str) -> Option<&'n str> {
 }
 
 /// The columns that are called source and target, or the like.
-pub(super) fn named_ends(names: &[String]) -> Option<[usize; 2]> {
+pub(crate) fn named_ends(names: &[String]) -> Option<[usize; 2]> {
     let tagged = |tag| names.iter().position(|name| id_space(name, tag).is_some());
     if let Some(ends) = tagged("START_ID").zip(tagged("END_ID")) {
         return Some(ends.into());
@@ -146,42 +146,42 @@ pub(super) fn named_ends(names: &[String]) -> Option<[usize; 2]> {
 }
 
 /// Whether the name is that of one end, as `source` is.
-pub(super) fn is_end(name: &str) -> bool {
+pub(crate) fn is_end(name: &str) -> bool {
     END_PAIRS.iter().any(|(first, second)| is_called(name, first) || is_called(name, second))
 }
 
-pub(super) fn is_user(name: &str) -> bool {
+pub(crate) fn is_user(name: &str) -> bool {
     has_word(name, USERS) && !is_fact(name)
 }
 
-pub(super) fn is_known_item(name: &str) -> bool {
+pub(crate) fn is_known_item(name: &str) -> bool {
     telling_words(name).last().is_some_and(|word| is_in(ITEMS, word)) && !has_word(name, USERS)
 }
 
 /// Whether a column beside a user's holds something other than users.
-pub(super) fn may_be_item(name: &str) -> bool {
+pub(crate) fn may_be_item(name: &str) -> bool {
     let is_word = |word: &String| word.chars().count() > 1 && !word.starts_with(char::is_numeric);
     let is_other = || ![USERS, PEERS].iter().any(|list| has_word(name, list)) && !is_fact(name);
     is_known_item(name) || (telling_words(name).iter().any(is_word) && is_other())
 }
 
-pub(super) fn is_fact(name: &str) -> bool {
+pub(crate) fn is_fact(name: &str) -> bool {
     telling_words(name).last().is_some_and(|word| is_in(FACTS, word))
 }
 
-pub(super) fn is_time(name: &str) -> bool {
+pub(crate) fn is_time(name: &str) -> bool {
     has_word(name, "time timestamp date datetime ts unixts year day")
 }
 
 /// A column that only numbers the rows, as pandas, R and databases add.
-pub(super) fn is_row_number(name: &str) -> bool {
+pub(crate) fn is_row_number(name: &str) -> bool {
     let words = words(name);
     let plain = words.join(" ");
     ["", "unnamed 0", "index", "index level 0", "row", "row id", "rowid", "edge id"].contains(&plain.as_str())
 }
 
 /// Whether two names differ only in a short last word, as `node1` and `node2` do.
-pub(super) fn are_twins(a: &str, b: &str) -> bool {
+pub(crate) fn are_twins(a: &str, b: &str) -> bool {
     let (a, b) = (telling_words(a), telling_words(b));
     match (a.split_last(), b.split_last()) {
         (Some((x, stem)), Some((y, other))) => stem == other && x != y && x.len() == 1 && y.len() == 1,
@@ -190,7 +190,7 @@ pub(super) fn are_twins(a: &str, b: &str) -> bool {
 }
 
 /// Whether the text reads as the name of a column of ids rather than as an id.
-pub(super) fn sounds_like_column(name: &str) -> bool {
+pub(crate) fn sounds_like_column(name: &str) -> bool {
     // R's names for nameless columns.
     if ["V1", "V2", "X1", "X2"].contains(&name) {
         return true;
@@ -206,6 +206,6 @@ pub(super) fn sounds_like_column(name: &str) -> bool {
 }
 
 /// Whether a prefix from `--sides` is a word of the column's name or id space.
-pub(super) fn mentions(name: &str, side: &str) -> bool {
+pub(crate) fn mentions(name: &str, side: &str) -> bool {
     has_word(&name.replace(':', " "), &side.to_lowercase())
 }

@@ -1,12 +1,12 @@
 //! Adjacency lines: a node, then its neighbours, as NetworkX and recommendation data sets write them.
 
-use super::record::{Record, Syntax, is_attributes};
 use crate::input::error::{Fault, Result};
-use crate::input::lines::Lines;
 use crate::input::options::{Separator, word};
 use crate::input::sink::{End, Sink};
+use crate::input::table::record::{Record, Syntax, is_attributes};
+use crate::input::text::lines::Lines;
 
-pub(in crate::input) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
+pub(super) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
     let (mut sample, mut first_lines) = (lines.sample()?.lines(), Vec::new());
     while sample.advance_to_content()? {
         first_lines.push(sample.line().trim().to_owned());

@@ -6,11 +6,11 @@ use std::fmt;
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::columns::{Columns, is_weight};
-use super::error::{Fault, Result, quoted};
-use super::lines::{Lines, trim};
-use super::number::{Numbers, Third, classify, empty_weight};
-use super::sink::Sink;
+use crate::input::error::{Fault, Result, quoted};
+use crate::input::number::{Numbers, Third, classify, empty_weight};
+use crate::input::sink::Sink;
+use crate::input::table::columns::{Columns, is_weight};
+use crate::input::text::lines::{Lines, trim};
 
 const MAX_KEYS: usize = 10_000;
 

@@ -4,12 +4,12 @@ use std::borrow::Cow;
 
 use quick_xml::events::BytesStart;
 
-use super::columns::{check_weight_was_found, note_attribute};
-use super::error::{Fault, Result, quoted};
-use super::lines::{Lines, trim};
-use super::number::Numbers;
-use super::sink::{End, Sink, check_id};
 use super::xml::{self, Piece, attributes};
+use crate::input::error::{Fault, Result, quoted};
+use crate::input::number::Numbers;
+use crate::input::sink::{End, Sink, check_id};
+use crate::input::table::columns::{check_weight_was_found, note_attribute};
+use crate::input::text::lines::{Lines, trim};
 
 /// NetworkX declares the weight once for each type of number that it has.
 const MAX_WEIGHT_KEYS: usize = 16;

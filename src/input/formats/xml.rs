@@ -7,10 +7,10 @@ use std::io::{self, BufRead, Read};
 use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
-use super::error::{Fault, Result, shortened};
-use super::lines::{Lines, MAX_LINE_BYTES};
+use crate::input::error::{Fault, Result, shortened};
+use crate::input::text::lines::{Lines, MAX_LINE_BYTES};
 
-pub(super) const MAX_DEPTH: usize = 256;
+pub(crate) const MAX_DEPTH: usize = 256;
 const MAX_NAME_BYTES: usize = 1024;
 
 pub(super) enum Piece<'p> {

@@ -1,10 +1,10 @@
 //! Matrix Market, after "The Matrix Market Exchange Formats: Initial Design". Entry (i, j) is an edge.
 
-use super::error::{Fault, Result, quoted};
-use super::lines::{Lines, Preamble};
-use super::number::Numbers;
 use super::numbered::{Nodes, counts, more_than_declared, words};
-use super::sink::{End, Sink};
+use crate::input::error::{Fault, Result, quoted};
+use crate::input::number::Numbers;
+use crate::input::sink::{End, Sink};
+use crate::input::text::lines::{Lines, Preamble};
 
 struct Banner {
     is_dense: bool,

@@ -1,13 +1,14 @@
 //! Text a line at a time, whether lines end in LF, CRLF or CR.
 
 use super::decode::Decoder;
-use super::error::{Fault, Result};
+use super::line_ends::count_line_ends;
+use crate::input::error::{Fault, Result};
 
 /// Room for the adjacency line of a node with several million neighbours.
-pub(super) const MAX_LINE_BYTES: usize = 64 << 20;
+pub(crate) const MAX_LINE_BYTES: usize = 64 << 20;
 const SAMPLE_BYTES: usize = 256 << 10;
 
-pub(super) struct Lines<'a> {
+pub(crate) struct Lines<'a> {
     /// None in a sample, whose text is all there.
     decoder: Option<Decoder<'a>>,
     text: String,
@@ -22,7 +23,7 @@ pub(super) struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    pub(super) fn new(decoder: Decoder<'a>) -> Self {
+    pub(crate) fn new(decoder: Decoder<'a>) -> Self {
         Self::over(Some(decoder), String::new(), 0)
     }
 
@@ -30,29 +31,29 @@ impl<'a> Lines<'a> {
         Self { decoder, text, next: 0, line: (0, 0), number, ended: true, after_cr: false }
     }
 
-    pub(super) fn decoder(&self) -> Option<&Decoder<'a>> {
+    pub(crate) fn decoder(&self) -> Option<&Decoder<'a>> {
         self.decoder.as_ref()
     }
 
     /// The line that `advance` last read, without its end.
     #[inline]
-    pub(super) fn line(&self) -> &str {
+    pub(crate) fn line(&self) -> &str {
         &self.text[self.line.0..self.line.1]
     }
 
     /// That line's number, from 1.
-    pub(super) fn number(&self) -> u64 {
+    pub(crate) fn number(&self) -> u64 {
         self.number
     }
 
     /// Whether that line had a line end, which the last line of a truncated file seldom has.
-    pub(super) fn was_ended(&self) -> bool {
+    pub(crate) fn was_ended(&self) -> bool {
         self.ended
     }
 
     /// Moves to the next line, or returns false at the end of the file.
     #[inline]
-    pub(super) fn advance(&mut self) -> Result<bool> {
+    pub(crate) fn advance(&mut self) -> Result<bool> {
         let Some(length) = self.line_length(0)? else { return Ok(false) };
         let end = self.next + length;
         let rest = &self.text.as_bytes()[end..];
@@ -64,7 +65,7 @@ impl<'a> Lines<'a> {
     }
 
     /// Moves to the next line that is neither blank nor a comment.
-    pub(super) fn advance_to_content(&mut self) -> Result<bool> {
+    pub(crate) fn advance_to_content(&mut self) -> Result<bool> {
         while self.advance()? {
             if !is_comment(self.line()) && !trim(self.line()).is_empty() {
                 return Ok(true);
@@ -74,7 +75,7 @@ impl<'a> Lines<'a> {
     }
 
     /// Makes the line just read the next one again.
-    pub(super) fn step_back(&mut self) {
+    pub(crate) fn step_back(&mut self) {
         self.next = self.line.0;
         self.number -= 1;
     }
@@ -115,13 +116,13 @@ impl<'a> Lines<'a> {
     }
 
     /// Some of the unread text, without regard to lines. Empty only at the end of the file.
-    pub(super) fn peek(&mut self) -> Result<&[u8]> {
+    pub(crate) fn peek(&mut self) -> Result<&[u8]> {
         while self.next == self.text.len() && self.fill()? {}
         Ok(&self.text.as_bytes()[self.next..])
     }
 
     /// Takes `count` of the bytes from `peek`. `number` then counts the line ends passed.
-    pub(super) fn consume(&mut self, count: usize) {
+    pub(crate) fn consume(&mut self, count: usize) {
         let taken = &self.text.as_bytes()[self.next..self.next + count];
         self.number += count_line_ends(taken) - u64::from(self.after_cr && taken.starts_with(b"\n"));
         self.after_cr = taken.last().map_or(self.after_cr, |&last| last == b'\r');
@@ -129,7 +130,7 @@ impl<'a> Lines<'a> {
     }
 
     /// The next lines, for guessing from. They stay unread.
-    pub(super) fn sample(&mut self) -> Result<Sample> {
+    pub(crate) fn sample(&mut self) -> Result<Sample> {
         let mut taken = 0;
         let whole = loop {
             let Some(length) = self.line_length(taken)? else { break true };
@@ -142,26 +143,21 @@ impl<'a> Lines<'a> {
     }
 }
 
-pub(super) struct Sample {
+pub(crate) struct Sample {
     text: String,
     number: u64,
     /// Whether the file ends where the sample does.
-    pub(super) whole: bool,
+    pub(crate) whole: bool,
 }
 
 impl Sample {
-    pub(super) fn lines(&self) -> Lines<'static> {
+    pub(crate) fn lines(&self) -> Lines<'static> {
         Lines::over(None, self.text.clone(), self.number)
     }
 }
 
-pub(super) fn count_line_ends(text: &[u8]) -> u64 {
-    let ends_line = |&at: &usize| text[at] == b'\r' || at == 0 || text[at - 1] != b'\r';
-    memchr::memchr2_iter(b'\n', b'\r', text).filter(ends_line).count() as u64
-}
-
 #[inline]
-pub(super) fn is_comment(line: &str) -> bool {
+pub(crate) fn is_comment(line: &str) -> bool {
     match line.as_bytes().first() {
         Some(b'#' | b'%') => true,
         Some(b' ' | 0xef) => line.trim_start_matches([' ', '\u{feff}']).starts_with(['#', '%']),
@@ -171,7 +167,7 @@ pub(super) fn is_comment(line: &str) -> bool {
 
 /// Also drops what joined files and DOS leave behind: a byte-order mark, an end-of-file mark.
 #[inline]
-pub(super) fn trim(text: &str) -> &str {
+pub(crate) fn trim(text: &str) -> &str {
     match text.as_bytes() {
         [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => text,
         _ => {
@@ -182,14 +178,14 @@ pub(super) fn trim(text: &str) -> &str {
 
 /// The comments at the top of a file, where formats announce themselves.
 #[derive(Default)]
-pub(super) struct Preamble {
+pub(crate) struct Preamble {
     /// The first few and the last, each with its line.
-    pub(super) comments: Vec<(u64, String)>,
+    pub(crate) comments: Vec<(u64, String)>,
 }
 
 impl Preamble {
     /// Reads up to the first line with content.
-    pub(super) fn read(lines: &mut Lines) -> Result<Self> {
+    pub(crate) fn read(lines: &mut Lines) -> Result<Self> {
         let mut comments = Vec::new();
         while lines.advance()? {
             let line = trim(lines.line());
@@ -205,7 +201,7 @@ impl Preamble {
     }
 
     /// Each comment's line, and its text after the comment marks.
-    pub(super) fn texts(&self) -> impl DoubleEndedIterator<Item = (u64, &str)> {
+    pub(crate) fn texts(&self) -> impl DoubleEndedIterator<Item = (u64, &str)> {
         self.comments.iter().map(|(line, text)| (*line, text.trim_start_matches(['#', '%']).trim_start()))
     }
 }

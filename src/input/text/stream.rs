@@ -4,8 +4,9 @@ use std::cell::Cell;
 use std::io::{self, Cursor, Read};
 use std::rc::Rc;
 
-use super::error::{Fault, Result};
-use super::options::ReadOptions;
+use super::line_ends::count_line_ends;
+use crate::input::error::{Fault, Result};
+use crate::input::options::ReadOptions;
 use crate::progress::Progress;
 
 const HEAD_BYTES: u64 = 4096;
@@ -14,26 +15,26 @@ const FREE_BYTES: u64 = 32 << 20;
 /// A download is sometimes compressed again on its way.
 const MOST_LAYERS: usize = 2;
 
-pub(super) struct Stream<'a> {
-    pub(super) bytes: Box<dyn Read + 'a>,
+pub(crate) struct Stream<'a> {
+    pub(crate) bytes: Box<dyn Read + 'a>,
     /// A copy of the first bytes that `bytes` will give.
-    pub(super) head: Vec<u8>,
-    pub(super) compression: Option<&'static str>,
+    pub(crate) head: Vec<u8>,
+    pub(crate) compression: Option<&'static str>,
 }
 
 /// How far content may grow from the bytes that hold it.
 #[derive(Clone, Copy)]
-pub(super) struct Growth {
+pub(crate) struct Growth {
     max_bytes: u64,
     max_expansion: u64,
 }
 
 impl Growth {
-    pub(super) fn new(options: &ReadOptions) -> Self {
+    pub(crate) fn new(options: &ReadOptions) -> Self {
         Self { max_bytes: options.max_bytes, max_expansion: options.max_expansion }
     }
 
-    pub(super) fn check(self, stored: u64, expanded: u64) -> Result<()> {
+    pub(crate) fn check(self, stored: u64, expanded: u64) -> Result<()> {
         if expanded > self.max_bytes {
             let cause = format!("the content is larger than the limit of {} bytes", self.max_bytes);
             return Err(Fault::new(cause, "raise --max-bytes if it is meant to be"));
@@ -64,7 +65,7 @@ impl<R: Read, F: FnMut(u64) -> Result<()>> Read for Watched<R, F> {
     }
 }
 
-pub(super) fn open<'a>(
+pub(crate) fn open<'a>(
     file: impl Read + 'a,
     options: &ReadOptions,
     progress: &'a dyn Progress,
@@ -87,7 +88,7 @@ pub(super) fn open<'a>(
         let mut limited = Watched { inner: bytes, watch };
         let mut head = Vec::new();
         if let Err(error) = limited.by_ref().take(HEAD_BYTES).read_to_end(&mut head) {
-            return Err(Fault::from(error).at(1 + super::lines::count_line_ends(&head)));
+            return Err(Fault::from(error).at(1 + count_line_ends(&head)));
         }
         let whole = Cursor::new(head.clone()).chain(limited);
         (bytes, compression) = match head[..] {

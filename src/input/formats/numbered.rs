@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::error::{Fault, Result, quoted};
-use super::sink::{End, Sink};
+use crate::input::error::{Fault, Result, quoted};
+use crate::input::sink::{End, Sink};
 
 /// Declared nodes that no edge mentions are kept up to this many, plus a few for each edge.
 const FREE_NODES: u64 = 100_000;

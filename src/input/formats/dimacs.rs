@@ -1,12 +1,12 @@
 //! DIMACS: the shortest-path format of the 9th Implementation Challenge (`p sp`, `a U V LENGTH`),
 //! and the unweighted ones for cliques and colouring (`p edge`, `e U V`).
 
-use super::error::{Fault, Result, quoted};
-use super::lines::{Lines, Sample};
-use super::number::Numbers;
 use super::numbered::{Nodes, more_than_declared, words};
-use super::options::Weights;
-use super::sink::{End, Sink};
+use crate::input::error::{Fault, Result, quoted};
+use crate::input::number::Numbers;
+use crate::input::options::Weights;
+use crate::input::sink::{End, Sink};
+use crate::input::text::lines::{Lines, Sample};
 
 fn advance(lines: &mut Lines) -> Result<bool> {
     while lines.advance_to_content()? {
