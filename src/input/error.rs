@@ -51,7 +51,8 @@ impl Fault {
 
 impl fmt::Display for Fault {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}; {}", printable(&self.0.cause), printable(&self.0.mend))
+        let joint = if self.0.mend.is_empty() { "" } else { "; " };
+        write!(out, "{}{joint}{}", printable(&self.0.cause), printable(&self.0.mend))
     }
 }
 

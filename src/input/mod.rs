@@ -14,6 +14,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod time;
 
 use std::fs::File;
 use std::io::Read;
@@ -62,6 +63,38 @@ pub(crate) fn read_pairs(path: &Path) -> Result<Vec<[String; 2]>, ReadError> {
         let mut lines = Lines::new(Decoder::new(stream::open(file, &options, &Silent)?, None)?);
         let preamble = Preamble::read(&mut lines)?;
         table::rows::pairs(&mut lines, &preamble, &options)
+    })
+}
+
+/// Reads a table of node attributes, and returns its columns' names. `row` gets a cell for each.
+///
+/// Only the limits of `options` apply, since its other settings describe the graph's file.
+#[allow(dead_code)]
+pub(crate) fn read_rows(
+    path: &Path,
+    options: &ReadOptions,
+    row: &mut dyn FnMut(&[&str]) -> Result<(), String>,
+) -> Result<Vec<String>, ReadError> {
+    with_file(path, |file, _| {
+        let mut lines = Lines::new(Decoder::new(stream::open(file, options, &Silent)?, None)?);
+        table::nodes::read(&mut lines, &mut |cells| row(cells).map_err(|cause| Fault::new(cause, "")))
+    })
+}
+
+/// Reads a graph's file for the ends and the time of each row, and returns the name of the times' column.
+///
+/// The ends have no prefix, and the first kind of node comes first. `column` is a name or a number from 1.
+#[allow(dead_code)]
+pub(crate) fn read_times(
+    path: &Path,
+    options: &ReadOptions,
+    column: Option<&str>,
+    row: &mut dyn FnMut([&str; 2], f64),
+) -> Result<String, ReadError> {
+    with_file(path, |file, _| {
+        let stream = stream::open(file, options, &Silent)?;
+        let mut lines = Lines::new(Decoder::new(stream, options.encoding.as_deref())?);
+        formats::read_times(&path.to_string_lossy(), &mut lines, &mut Sink::new(options)?, column, row)
     })
 }
 

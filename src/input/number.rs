@@ -2,6 +2,7 @@
 
 use super::error::{Fault, Result, quoted};
 use super::options::{Decimal, Separator};
+use super::time;
 
 /// Reads the weights of one file, which all have the same decimal mark.
 pub(super) struct Numbers {
@@ -144,10 +145,7 @@ pub(super) enum Third {
 
 pub(super) fn classify<'t>(sample: impl Iterator<Item = &'t str> + Clone) -> Third {
     let values = || sample.clone();
-    let times = values().filter_map(unix_seconds).count();
-    // Weights such as 1e9 are round, as a clock's readings are not.
-    let is_round = |seconds: f64| seconds % 1e7 == 0.0;
-    if 10 * times >= 9 * values().count() && !values().filter_map(unix_seconds).all(is_round) {
+    if time::are_unix_times(values()) {
         return Third::UnixTime;
     }
     // `5 kg` and `NA` count as weights, so that they are refused rather than passed over.
@@ -158,10 +156,4 @@ pub(super) fn classify<'t>(sample: impl Iterator<Item = &'t str> + Clone) -> Thi
         is_number(value) || ["NA", "null", "None"].contains(&value) || (starts_as_number && !is_date(value))
     };
     if values().any(is_amount) { Third::Weight } else { Third::Text }
-}
-
-/// The seconds since 1970, if `text` is a time from 1979 to 2099 in seconds, or in milli-, micro- or nanoseconds.
-fn unix_seconds(text: &str) -> Option<f64> {
-    let value: f64 = text.parse().ok()?;
-    [1.0, 1e3, 1e6, 1e9].into_iter().map(|unit| value / unit).find(|seconds| (3e8..4.1e9).contains(seconds))
 }

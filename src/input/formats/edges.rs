@@ -11,6 +11,7 @@ use crate::input::table::columns::{Columns, check_weight_was_found};
 use crate::input::table::layout::Layout;
 use crate::input::table::record::Record;
 use crate::input::table::rows::Table;
+use crate::input::table::times;
 use crate::input::text::lines::{Lines, Preamble};
 
 /// Settles the columns of a table that has no header.
@@ -41,10 +42,10 @@ fn guess_weight(table: &mut Table, konect: Option<&Konect>, sink: &mut Sink) {
     }
 }
 
-pub(super) fn read(lines: &mut Lines, preamble: &Preamble, sink: &mut Sink) -> Result<()> {
+/// Finds the table's layout and columns, and tells `sink` what they mean.
+fn open(lines: &mut Lines, preamble: &Preamble, konect: Option<&Konect>, sink: &mut Sink) -> Result<Table> {
     let options = sink.options;
-    let konect = Konect::find(preamble);
-    if let Some(konect) = &konect {
+    if let Some(konect) = konect {
         konect.announce(sink)?;
     }
     let layout = Layout::find(lines, preamble, options)?;
@@ -58,12 +59,37 @@ pub(super) fn read(lines: &mut Lines, preamble: &Preamble, sink: &mut Sink) -> R
             .at(table.layout.rows[0].line));
     }
     if table.layout.header.is_none() && !has_attributes {
-        guess_weight(&mut table, konect.as_ref(), sink);
+        guess_weight(&mut table, konect, sink);
     }
     table.columns.announce(&table.layout.names, sink)?;
     if has_attributes {
         sink.reading.unused_columns.clear();
     }
+    Ok(table)
+}
+
+/// Gives `visit` each row's ends and time, and returns the name of the times' column.
+pub(super) fn read_times(
+    lines: &mut Lines,
+    preamble: &Preamble,
+    sink: &mut Sink,
+    wanted: Option<&str>,
+    visit: &mut dyn FnMut([&str; 2], f64),
+) -> Result<String> {
+    let table = open(lines, preamble, Konect::find(preamble).as_ref(), sink)?;
+    let column = times::column(&table.layout.names, table.columns.ends, &table.layout.rows, wanted)?;
+    let mut record = Record::default();
+    while table.next(lines, &mut record)? {
+        let time = times::parse(record.get(column)).map_err(|fault| fault.at(record.line))?;
+        visit(table.columns.ends.map(|end| record.get(end)), time);
+    }
+    Ok(table.layout.names[column].clone())
+}
+
+pub(super) fn read(lines: &mut Lines, preamble: &Preamble, sink: &mut Sink) -> Result<()> {
+    let (options, konect) = (sink.options, Konect::find(preamble));
+    let table = open(lines, preamble, konect.as_ref(), sink)?;
+    let has_attributes = table.layout.has_attributes();
     doubts::layout(&table.layout, table.columns.ends, sink);
 
     let Columns { ends: [source, target], weight } = table.columns;

@@ -165,7 +165,7 @@ fn no_such_column(names: &[String], flag: &str, wanted: &str) -> Fault {
     Fault::new(format!("there is no column {} for {flag}", quoted(wanted)), mend)
 }
 
-fn position(names: &[String], flag: &str, wanted: &str) -> Result<usize> {
+pub(super) fn position(names: &[String], flag: &str, wanted: &str) -> Result<usize> {
     let number = wanted.trim().parse::<usize>().ok().and_then(|number| number.checked_sub(1));
     number
         .filter(|&column| column < names.len())

@@ -8,10 +8,10 @@ use crate::input::options::{ReadOptions, Separator, word};
 use crate::input::text::lines::{Lines, Preamble, Sample};
 
 /// Well past a spreadsheet's 16,384.
-const MAX_COLUMNS: usize = 100_000;
+pub(super) const MAX_COLUMNS: usize = 100_000;
 const SAMPLE_ROWS: usize = 1000;
 /// Of two that split a file equally well, the earlier is less likely to be part of a field.
-const SEPARATORS: [Separator; 6] = [
+pub(super) const SEPARATORS: [Separator; 6] = [
     Separator::Tab,
     Separator::Semicolon,
     Separator::Comma,
@@ -84,7 +84,7 @@ impl Layout {
 }
 
 /// Takes a first line such as `sep=;`, by which a file tells Excel its separator.
-fn excel_separator(lines: &mut Lines) -> Result<Option<Separator>> {
+pub(super) fn excel_separator(lines: &mut Lines) -> Result<Option<Separator>> {
     if !lines.advance()? {
         return Ok(None);
     }
@@ -108,6 +108,15 @@ fn numbered_columns(rows: &[Record]) -> Vec<String> {
         .collect()
 }
 
+/// A fault only ends the sample. If this syntax is chosen, reading meets the fault again.
+pub(super) fn first_rows(sample: &Sample, syntax: Syntax) -> Vec<Record> {
+    let (mut lines, mut record, mut rows) = (sample.lines(), Record::default(), Vec::new());
+    while rows.len() < SAMPLE_ROWS && record.read(&mut lines, syntax).unwrap_or(false) {
+        rows.push(record.clone());
+    }
+    rows
+}
+
 /// The sample as one separator would have it.
 struct Split {
     syntax: Syntax,
@@ -119,11 +128,7 @@ struct Split {
 impl Split {
     fn new(sample: &Sample, separator: Separator, options: &ReadOptions) -> Self {
         let syntax = Syntax { separator, quotes: !options.no_quotes, max_columns: MAX_COLUMNS };
-        let (mut lines, mut record, mut rows) = (sample.lines(), Record::default(), Vec::new());
-        // A fault only ends the sample. If this separator wins, reading meets the fault again.
-        while rows.len() < SAMPLE_ROWS && record.read(&mut lines, syntax).unwrap_or(false) {
-            rows.push(record.clone());
-        }
+        let rows = first_rows(sample, syntax);
         let header = header::in_rows(&rows, separator, options);
         let width = usual_width(&rows[header.as_ref().map_or(0, |header| header.rows_used)..]);
         Self { syntax, rows, header, width }

@@ -173,6 +173,17 @@ pub(crate) fn is_time(name: &str) -> bool {
     has_word(name, "time timestamp date datetime ts unixts year day")
 }
 
+/// How surely a column says when its row happened, from 0 for the surest.
+pub(crate) fn time_rank(name: &str) -> Option<usize> {
+    let by_fineness = ["timestamp ts unixts datetime", "created", "date", "time", "updated when", "day year"];
+    by_fineness.iter().position(|list| has_word(name, list))
+}
+
+/// Whether the name is `id`, or ends so as `movieId` does.
+pub(crate) fn is_id(name: &str) -> bool {
+    words(name).last().is_some_and(|word| word == "id")
+}
+
 /// A column that only numbers the rows, as pandas, R and databases add.
 pub(crate) fn is_row_number(name: &str) -> bool {
     let words = words(name);

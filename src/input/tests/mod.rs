@@ -4,6 +4,7 @@ mod encodings;
 mod formats;
 mod limits;
 mod properties;
+mod tables;
 
 use std::io::Write;
 
