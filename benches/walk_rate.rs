@@ -9,6 +9,8 @@
 mod control;
 #[path = "../src/graph/mod.rs"]
 mod graph;
+#[path = "../src/index/mod.rs"]
+mod index;
 #[path = "../src/input/mod.rs"]
 mod input;
 #[path = "../src/progress.rs"]

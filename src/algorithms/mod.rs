@@ -4,18 +4,18 @@ mod answer;
 mod auto;
 mod catalog;
 mod exact;
+mod paper;
 mod push;
 mod reduced;
 mod request;
-mod walks;
 
 use std::cell::Cell;
 
 pub(crate) use answer::{Answer, Guarantee, Interval, Refusal, Work};
 pub(crate) use catalog::Description;
+pub(crate) use paper::every_edge;
 use reduced::Reduced;
 pub(crate) use request::{Algorithm, EpsilonMode, Options, Sampling, Tolerance};
-pub(crate) use walks::every_edge;
 
 use crate::control::{Crew, Deadline};
 use crate::graph::Graph;
@@ -46,7 +46,7 @@ thread_local! {
 /// The resistance between two distinct nodes of one component.
 pub(crate) fn run(context: Context, source: u32, target: u32, options: &Options) -> Result<Answer, Refusal> {
     if options.algorithm.walks() {
-        return walks::run(context, source, target, options);
+        return paper::run(context, source, target, options);
     }
     Ok(solve(context.index, source, target, options, context.deadline))
 }

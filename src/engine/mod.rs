@@ -22,9 +22,9 @@ pub(crate) use pair::{Effort, Outcome, Reply};
 use crate::algorithms::{Context, Refusal};
 use crate::control::{Crew, Deadline};
 use crate::graph::Graph;
-use crate::index::{Index, Spectrum};
+use crate::index::Index;
 use crate::input::Reading;
-use crate::walk::Walker;
+use crate::walk::{Spectrum, Walker};
 
 pub(crate) struct Engine {
     pub(crate) graph: Graph,
@@ -92,11 +92,11 @@ impl Engine {
 
     /// Measures the spectrum of the largest component, unless the deadline passes first.
     pub(crate) fn measure_spectrum(&self, deadline: &Deadline) {
-        self.index.spectra.measure(&self.graph, self.central, deadline);
+        self.walker.spectra.measure(&self.graph, self.central, deadline);
     }
 
     fn spectrum(&self) -> Option<Spectrum> {
-        self.index.spectra.known(&self.graph, self.central)
+        self.walker.spectra.known(&self.graph, self.central)
     }
 
     pub(crate) fn context<'a>(&'a self, deadline: &'a Deadline, crew: &'a Crew) -> Context<'a> {

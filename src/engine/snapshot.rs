@@ -38,7 +38,7 @@ impl Engine {
             engine.diagonal.get_or_init(|| diagonal);
         }
         if reader.has("spectrum") {
-            engine.index.spectra.restore(&engine.graph, engine.central, reader.json("spectrum")?);
+            engine.walker.spectra.restore(&engine.graph, engine.central, reader.json("spectrum")?);
         }
         Ok(engine)
     }

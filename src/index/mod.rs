@@ -14,7 +14,6 @@ mod preconditioner;
 mod shrinking;
 pub(crate) mod simd;
 mod sketch;
-mod spectrum;
 mod stored;
 mod tree;
 mod two_sides;
@@ -29,7 +28,6 @@ pub(crate) use potentials::Potentials;
 use shrinking::{Link, collect_rows};
 use sketch::{BLOCK, LANES, Shape, Solves};
 pub(crate) use sketch::{Meter, Reading, Sketch};
-pub(crate) use spectrum::{Spectra, Spectrum};
 use two_sides::TwoSides;
 
 use crate::graph::{Csr, Graph};
@@ -70,7 +68,6 @@ pub(crate) struct Index {
     pub(crate) sketch: Option<Sketch>,
     preconditioner: Option<Columns>,
     two_sides: Option<TwoSides>,
-    pub(crate) spectra: Spectra,
     /// What the budget has left.
     spare_bytes: usize,
 }
@@ -118,7 +115,6 @@ impl Index {
             sketch: None,
             preconditioner: None,
             two_sides: None,
-            spectra: Spectra::default(),
             spare_bytes: 0,
         };
         // Without fill, each edge ends in the core, at 24 bytes, or in a column, at 12.

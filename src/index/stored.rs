@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::columns::Columns;
 use super::tree::{Branch, Tree};
-use super::{Core, Factor, Index, Peel, Sketch, Spectra, TwoSides};
+use super::{Core, Factor, Index, Peel, Sketch, TwoSides};
 use crate::graph::{Csr, Graph};
 use crate::store::{Array, Reader, SnapshotError, Writer};
 
@@ -127,7 +127,6 @@ impl Index {
                 .then(|| Columns::load("preconditioner", reader, nodes))
                 .transpose()?,
             two_sides: reader.has("sides.places").then(|| TwoSides::load(reader, nodes)).transpose()?,
-            spectra: Spectra::default(),
             spare_bytes: 0,
             peel,
             core,

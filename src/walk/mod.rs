@@ -3,10 +3,12 @@
 mod alias;
 mod bounds;
 mod schedule;
+mod spectrum;
 mod swarm;
 mod wilson;
 
 pub(crate) use bounds::{Moments, Trials, median, repeats_for_median};
 pub(crate) use schedule::{Batch, Schedule};
+pub(crate) use spectrum::Spectrum;
 pub(crate) use swarm::{LANES, Random, Swarm, Walker};
 pub(crate) use wilson::Wilson;

@@ -10,6 +10,7 @@ use rand::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::alias::{self, Slot};
+use super::spectrum::Spectra;
 use crate::graph::Csr;
 use crate::store::{Array, prefetch};
 
@@ -21,6 +22,7 @@ pub(crate) type Random = Xoshiro256PlusPlus;
 /// A graph made ready for walks.
 pub(crate) struct Walker {
     csr: Csr,
+    pub(crate) spectra: Spectra,
     /// Empty on an unweighted graph. Built for the first walk, since most deployments make none.
     slots: OnceLock<Array<Slot>>,
     inverse_degrees: OnceLock<Array<f64>>,
@@ -28,7 +30,12 @@ pub(crate) struct Walker {
 
 impl Walker {
     pub(crate) fn new(csr: &Csr) -> Self {
-        Self { csr: csr.clone(), slots: OnceLock::new(), inverse_degrees: OnceLock::new() }
+        Self {
+            csr: csr.clone(),
+            spectra: Spectra::default(),
+            slots: OnceLock::new(),
+            inverse_degrees: OnceLock::new(),
+        }
     }
 
     pub(crate) fn inverse_degree(&self, node: u32) -> f64 {

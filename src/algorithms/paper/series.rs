@@ -48,7 +48,7 @@ impl Mixing {
         } else {
             0.8
         }));
-        let spectrum = context.index.spectra.measure(context.graph, job.ends[0], &patience);
+        let spectrum = context.walker.spectra.measure(context.graph, job.ends[0], &patience);
         let [second, negative] = spectrum.map_or([1.0; 2], |found| {
             [found.second, found.negative].map(|value| (value + found.slack).clamp(0.0, 1.0))
         });

@@ -12,10 +12,10 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::core_graph::outflow;
-use super::simd::{add_scaled, dot};
 use crate::control::Deadline;
 use crate::graph::Graph;
+use crate::index::outflow;
+use crate::index::simd::{add_scaled, dot};
 
 /// The chance that a bound is wrong.
 const RISK: f64 = 1e-12;

@@ -1,6 +1,6 @@
 //! The algorithms of Peng, Lopatta, Yoshida and Goranci (KDD 2021), and their baseline.
 //!
-//! They walk on the graph as loaded. Of the index they use the measured spectrum alone.
+//! They walk on the graph as loaded, and use nothing of the index.
 
 mod certain;
 mod hitting;
