@@ -7,10 +7,8 @@ import time
 import pandas as pd
 from scipy.sparse import csgraph
 
-import graphs
-import report
-import service
-from report import Json
+from common import graphs, report, service
+from common.report import Json
 
 # What each method's sum may be off by: `auto` by its epsilon, and spanning trees by rounding alone.
 ALLOWED = {"auto": 0.01, "ust": 1e-9}

@@ -17,7 +17,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from graphs import Floats, Ints
+from common.graphs import Floats, Ints
 
 Edges = tuple[Ints, Ints]
 

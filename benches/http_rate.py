@@ -5,11 +5,9 @@
 
 import argparse
 
-import graphs
-import report
-import wrk
-from report import Json, duration
-from service import serve
+from common import graphs, report, wrk
+from common.report import Json, duration
+from common.service import serve
 
 
 def benchmark(file: graphs.GraphFile, args: argparse.Namespace) -> Json:

@@ -9,12 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-import batches
-import graphs
-import report
-import solvers
-from report import Json, duration
-from service import TIMEOUT_MS, Service, serve
+from common import batches, graphs, report, solvers
+from common.report import Json, duration
+from common.service import TIMEOUT_MS, Service, serve
 
 TOP = 20
 CANDIDATES = 500

@@ -17,11 +17,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-import graphs
-import report
-import wrk
-from report import Json, duration, megabytes
-from service import HOST, Service, serve
+from common import graphs, report, wrk
+from common.report import Json, duration, megabytes
+from common.service import HOST, Service, serve
 
 WALKS = 64
 WALK_MS = 20_000

@@ -16,10 +16,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-import graphs
-import report
-import service
-from report import Json
+from common import graphs, report, service
+from common.report import Json
 
 Pair = tuple[str, str]
 

@@ -8,13 +8,9 @@ is timed. At each epsilon it is compared with the fastest peer that reached that
 import argparse
 from pathlib import Path
 
-import batches
-import graphs
-import peer_trials
-import report
-import solvers
-from report import Json, duration, megabytes
-from service import Service, serve
+from common import batches, graphs, peer_trials, report, solvers
+from common.report import Json, duration, megabytes
+from common.service import Service, serve
 
 READY_SECONDS = 10
 READY_SOLVES = 100

@@ -7,8 +7,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, NullFormatter
 
-import report
-from report import Json
+from common import report
+from common.report import Json
 
 COLUMNS = 5
 

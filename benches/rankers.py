@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-import graphs
-import solvers
-from graphs import Floats, Graph
+from common import graphs, solvers
+from common.graphs import Floats, Graph
 
 Ranker = Callable[[int], Floats]
 

@@ -13,13 +13,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-import graphs
 import rankers
-import report
-import solvers
-from graphs import Floats, Graph
-from report import Json
-from service import serve
+from common import graphs, report, solvers
+from common.graphs import Floats, Graph
+from common.report import Json
+from common.service import serve
 
 TOP = 20
 HOLD_OUT_EVERY = 5

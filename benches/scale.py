@@ -13,13 +13,10 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-import batches
 import generate
-import graphs
-import report
-import solvers
-from report import Json, duration, figure, megabytes
-from service import serve
+from common import batches, graphs, report, solvers
+from common.report import Json, duration, figure, megabytes
+from common.service import serve
 
 MOST_CHECKED = 2_000
 

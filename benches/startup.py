@@ -5,10 +5,9 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-import graphs
-import report
-from report import Json, duration, megabytes, times
-from service import TIMEOUT_MS, binary, serve
+from common import graphs, report
+from common.report import Json, duration, megabytes, times
+from common.service import TIMEOUT_MS, binary, serve
 
 PAIRS = 1_000
 COMPARED = ("resistance", "lower", "upper", "graph_version")

@@ -2,11 +2,9 @@
 
 import argparse
 
-import batches
-import graphs
-import report
-from report import Json, duration, times
-from service import serve
+from common import batches, graphs, report
+from common.report import Json, duration, times
+from common.service import serve
 
 
 def benchmark(file: graphs.GraphFile, args: argparse.Namespace) -> Json:

@@ -9,7 +9,7 @@ import threadpoolctl
 from scipy import sparse
 from scipy.sparse import linalg
 
-from graphs import Floats, Ints, Matrix
+from common.graphs import Floats, Ints, Matrix
 
 # From currents that sum to zero to the potentials that they set up, up to a constant.
 Solve = Callable[[Floats], Floats]

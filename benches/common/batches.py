@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import stats
 
-from report import Json, duration
-from service import TIMEOUT_MS, Service
+from common.report import Json, duration
+from common.service import TIMEOUT_MS, Service
 
 Pairs = list[list[str]]
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import partial
 from multiprocessing.connection import Connection
 
-import solvers
-from graphs import Ints, Matrix
-from report import Json, duration, progress
+from common import solvers
+from common.graphs import Ints, Matrix
+from common.report import Json, duration, progress
 
 TOLERANCES = [0.1, 0.03, solvers.USUAL_TOLERANCE, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 1e-6, 1e-7]
 

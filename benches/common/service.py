@@ -1,6 +1,7 @@
 """An `effres serve` process on a free loopback port, with a keep-alive client."""
 
 import contextlib
+import functools
 import http.client
 import json
 import os
@@ -13,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from report import Json
+from common.report import Json
 
 HOST = "127.0.0.1"
 START_LIMIT_SECONDS = 3600
@@ -80,9 +81,14 @@ class Service:
             return False
 
 
+@functools.cache
 def binary() -> str:
-    built = Path(__file__).resolve().parent.parent / "target" / "release" / "effres"
-    return os.environ.get("EFFRES_BIN") or str(built)
+    """EFFRES_BIN, or else the checkout's own release build, brought up to date."""
+    if named := os.environ.get("EFFRES_BIN"):
+        return named
+    root = Path(__file__).resolve().parents[2]
+    subprocess.run(["cargo", "build", "--release", "--locked"], cwd=root, check=True)
+    return str(root / "target" / "release" / "effres")
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from report import Json
+from common.report import Json
 
 LONGEST_SECONDS = 60
 
