@@ -26,6 +26,19 @@ tests:
           - exp_labels: {severity: critical, job: effres}
             exp_annotations: {summary: "A replica cannot be scraped, or there is none."}
 
+  - name: a replica that waits for the Job is not down, but may not wait for ever
+    interval: 1m
+    input_series:
+      - {series: 'up{job="effres", instance="a", waiting="true"}', values: 0x70}
+    alert_rule_test:
+      - {alertname: EffresDown, eval_time: 30m, exp_alerts: []}
+      - {alertname: EffresWaiting, eval_time: 50m, exp_alerts: []}
+      - alertname: EffresWaiting
+        eval_time: 65m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: effres, instance: a, waiting: "true"}
+            exp_annotations: {summary: "A replica is still waiting for its snapshot."}
+
   - name: a load that does not end
     interval: 1m
     input_series:
@@ -43,7 +56,7 @@ tests:
     interval: 1m
     input_series:
       - {series: 'effres_http_requests_total{service="a", route="/resistance", status="200"}', values: 0+98x20}
-      - {series: 'effres_http_requests_total{service="a", route="/nearest", status="500"}', values: 0+2x20}
+      - {series: 'effres_http_requests_total{service="a", route="/recommend", status="500"}', values: 0+2x20}
       - {series: 'effres_http_requests_total{service="b", route="/resistance", status="200"}', values: 0+999x20}
       - {series: 'effres_http_requests_total{service="b", route="/resistance", status="500"}', values: 0+1x20}
       - {series: 'effres_http_requests_total{service="b", route="/readyz", status="503"}', values: 0+500x20}
@@ -99,6 +112,20 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, instance: a}
             exp_annotations: {summary: "The latest reload failed, and the previous graph still serves."}
+
+  - name: a doubtful file, once for all replicas, and not one that is soon replaced
+    interval: 1m
+    input_series:
+      - {series: 'effres_graph_warnings{service="a", instance="1"}', values: 0 2x10}
+      - {series: 'effres_graph_warnings{service="a", instance="2"}', values: 0 2x10}
+      - {series: 'effres_graph_warnings{service="b", instance="3"}', values: 0 1 1 0x10}
+    alert_rule_test:
+      - {alertname: EffresGraphWarnings, eval_time: 4m, exp_alerts: []}
+      - alertname: EffresGraphWarnings
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: warning, service: a}
+            exp_annotations: {summary: "The graph's file may have been misread. GET /graph lists the warnings."}
 
   - name: replicas that disagree, not releases that do
     interval: 1m

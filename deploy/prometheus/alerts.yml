@@ -1,13 +1,22 @@
 # Grouping by namespace and service keeps Kubernetes releases apart, and changes nothing elsewhere.
+# Queries are picked by the routes that they are not, so that a new query route is covered.
 groups:
   - name: effres
     rules:
       - alert: EffresDown
-        expr: up{job="effres"} == 0 or absent(up{job="effres"})
+        expr: up{job="effres", waiting!="true"} == 0 or absent(up{job="effres"})
         for: 2m
         labels: {severity: critical}
         annotations:
           summary: A replica cannot be scraped, or there is none.
+
+      # The chart's ServiceMonitor gives this label to a pod that has not started its server.
+      - alert: EffresWaiting
+        expr: up{job="effres", waiting="true"} == 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: A replica is still waiting for its snapshot.
 
       - alert: EffresNoGraph
         expr: effres_graph_nodes == 0
@@ -19,8 +28,8 @@ groups:
       # /readyz is left out: its 503 is how a replica starts and stops.
       - alert: EffresErrors
         expr: |
-          sum by (namespace, service) (rate(effres_http_requests_total{route=~"/resistance.*|/nearest", status=~"5.."}[5m]))
-            / sum by (namespace, service) (rate(effres_http_requests_total{route=~"/resistance.*|/nearest"}[5m])) > 0.01
+          sum by (namespace, service) (rate(effres_http_requests_total{route!~"unmatched|/|/(page|docs|openapi|admin).*|/(healthz|readyz|metrics|algorithms|graph|nodes)", status=~"5.."}[5m]))
+            / sum by (namespace, service) (rate(effres_http_requests_total{route!~"unmatched|/|/(page|docs|openapi|admin).*|/(healthz|readyz|metrics|algorithms|graph|nodes)"}[5m])) > 0.01
         for: 5m
         labels: {severity: critical}
         annotations:
@@ -28,8 +37,8 @@ groups:
 
       - alert: EffresOverloaded
         expr: |
-          sum by (namespace, service) (rate(effres_http_requests_total{route=~"/resistance.*|/nearest", status="429"}[5m]))
-            / sum by (namespace, service) (rate(effres_http_requests_total{route=~"/resistance.*|/nearest"}[5m])) > 0.05
+          sum by (namespace, service) (rate(effres_http_requests_total{route!~"unmatched|/|/(page|docs|openapi|admin).*|/(healthz|readyz|metrics|algorithms|graph|nodes)", status="429"}[5m]))
+            / sum by (namespace, service) (rate(effres_http_requests_total{route!~"unmatched|/|/(page|docs|openapi|admin).*|/(healthz|readyz|metrics|algorithms|graph|nodes)"}[5m])) > 0.05
         for: 10m
         labels: {severity: warning}
         annotations:
@@ -51,6 +60,13 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: The latest reload failed, and the previous graph still serves.
+
+      - alert: EffresGraphWarnings
+        expr: max by (namespace, service) (effres_graph_warnings) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The graph's file may have been misread. GET /graph lists the warnings.
 
       - alert: EffresVersionsDiffer
         expr: count by (namespace, service) (count by (namespace, service, version) (effres_graph_info)) > 1

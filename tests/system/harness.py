@@ -104,6 +104,11 @@ class Service:
     def post(self, path: str, **body: Any) -> httpx.Response:
         return HTTP.post(self.url + path, json=body)
 
+    def metric(self, series: str) -> float:
+        lines = self.get("/metrics").text.splitlines()
+        [value] = [line.removeprefix(series) for line in lines if line.startswith(f"{series} ")]
+        return float(value)
+
     def is_ready(self) -> bool:
         assert self.process.poll() is None, f"the service exited {self.process.returncode}"
         return self.get("/readyz").status_code == 200

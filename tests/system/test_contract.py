@@ -19,9 +19,8 @@ def test_schemathesis_finds_nothing(tmp_path):
             cwd=tmp_path,
         )
         # Had every request been refused, no reply's shape would have been checked.
-        metrics = service.get("/metrics").text
         for route in ["/resistance", "/resistance/{algorithm}", "/resistance/batch", "/nearest"]:
-            assert f'effres_http_requests_total{{route="{route}",status="200"}}' in metrics
+            assert service.metric(f'effres_http_requests_total{{route="{route}",status="200"}}') > 0
 
 
 def test_a_generated_client_makes_real_calls(tmp_path, monkeypatch):

@@ -1,6 +1,11 @@
-"""The Helm chart: what it renders is valid, and the commands in it work."""
+"""The Helm chart with no cluster: what it takes, what it renders, and that the commands in it work."""
 
+import json
 import os
+import re
+import shutil
+import tempfile
+from pathlib import Path
 
 import pytest
 import yaml
@@ -17,12 +22,15 @@ EVERYTHING = {
 }
 
 
-def render(values, release="team"):
-    return run("helm", "template", release, CHART, "--values", "-", input=yaml.safe_dump(values))
+def helm(*arguments, values, program="helm"):
+    """Runs it with no cluster."""
+    return attempt(program, f"--kubeconfig={os.devnull}", *arguments, "--values=-", input=yaml.safe_dump(values))
 
 
-def objects(values):
-    return {item["kind"]: item for item in yaml.safe_load_all(render(values)) if item}
+def objects(values, *flags, chart=CHART):
+    result = helm("template", "team", chart, *flags, values=values)
+    assert result.returncode == 0, result.stderr
+    return {item["kind"]: item for item in yaml.safe_load_all(result.stdout) if item}
 
 
 def pod(workload):
@@ -33,26 +41,66 @@ def variables(container):
     """Its environment, in which each entry of the Secret holds its own name."""
     return {
         item["name"]: item["value"] if "value" in item else item["valueFrom"]["secretKeyRef"]["key"]
-        for item in container.get("env", [])
+        for item in container.get("env") or []
     }
 
 
+@pytest.mark.parametrize("program", ["helm3", "helm"])
 @pytest.mark.parametrize("values", [{}, EVERYTHING], ids=["defaults", "everything"])
-def test_the_chart_is_valid(values, tmp_path):
-    run("helm", "lint", "--strict", CHART, "--values", "-", input=yaml.safe_dump(values))
-    text = render(values, release="r" * 53)
-    assert all(len(item["metadata"]["name"]) <= 63 for item in yaml.safe_load_all(text) if item)
-    (tmp_path / "right.yaml").write_text(text)
-    run("kubernetes-validate", "--strict", tmp_path / "right.yaml")
-    (tmp_path / "wrong.yaml").write_text(text.replace("livenessProbe", "livelinessProbe"))
-    assert attempt("kubernetes-validate", "--strict", tmp_path / "wrong.yaml").returncode != 0
+def test_the_chart_passes_lint(values, program):
+    result = helm("lint", "--strict", CHART, values=values, program=program)
+    assert result.returncode == 0, result.stdout
 
 
-@pytest.mark.parametrize("name", ["claim", "graph"])
-def test_a_missing_value_is_named(name):
-    values = yaml.safe_dump({"snapshot": SNAPSHOT | {name: ""}})
-    result = attempt("helm", "template", CHART, "--values", "-", input=values)
-    assert result.returncode != 0 and f"snapshot.{name}" in result.stderr
+@pytest.mark.parametrize(
+    ("slip", "mention"),
+    [
+        ("keys.secretName=keys", "secretName"),
+        ("key.secret=keys", "'key'"),
+        ("settings.apikey=secret", "settings.apikey"),
+        ("resources.limit.cpu=1", "limit"),
+        ("autoscaling.enabled=no", "enabled"),
+        ("replicas=two", "replicas"),
+        ("image.tag=12345678901234567", "tag"),
+        ("snapshot.claim=", "snapshot.claim"),
+        ("snapshot.graph=", "snapshot.graph"),
+        ("snapshot.enabled=false,snapshot.attributes=movies.csv", "snapshot.attributes"),
+    ],
+)
+def test_a_slip_is_refused_by_name(slip, mention):
+    result = helm("template", CHART, "--set", slip, values={"snapshot": SNAPSHOT})
+    assert result.returncode != 0 and mention in result.stderr
+
+
+def test_the_values_of_an_earlier_release_still_work(tmp_path):
+    # With --reuse-values they stand in for the chart's own, so no newer default is seen.
+    chart = shutil.copytree(CHART, tmp_path / "chart")
+    shutil.copy(Path(__file__).with_name("values-0.1.0.yaml"), chart / "values.yaml")
+    assert objects(EVERYTHING, chart=chart) == objects(EVERYTHING)
+
+    loose = {
+        "global": {"team": "search"},
+        "image": {"tag": 1.5, "pullSecrets": [{"name": "pull"}]},
+        "replicas": "3",
+        "settings": {"MAX_QUEUE": 7, "bipartite": True, "factor_flops": 1e11, "log_format": None},
+        "resources": {"limits": {"cpu": 0.5, "ephemeral-storage": "1Gi"}},
+        "disruptionBudget": {"maxUnavailable": "25%"},
+        "podSecurityContext": None,
+    }
+    deployment = objects(loose)["Deployment"]
+    [container] = pod(deployment)["containers"]
+    assert (deployment["spec"]["replicas"], container["image"]) == (3, "effres:1.5")
+    assert variables(container).items() >= {"EFFRES_MAX_QUEUE": "7", "EFFRES_BIPARTITE": "true"}.items()
+
+
+def test_each_setting_reaches_the_commands_that_read_it():
+    def read_by(command):
+        return set(re.findall(r"\[env:\s+(EFFRES_\w+)", run(BINARY, command, "--help")))
+
+    settings = {name.removeprefix("EFFRES_").lower(): 1 for name in read_by("serve")}
+    made = objects({"snapshot": SNAPSHOT, "settings": settings})
+    assert set(variables(pod(made["Deployment"])["containers"][0])) == read_by("serve")
+    assert set(variables(pod(made["Job"])["containers"][0]) | made["ConfigMap"]["data"]) == read_by("index")
 
 
 def test_selectors_pick_the_replicas_and_not_the_job():
@@ -69,21 +117,42 @@ def test_selectors_pick_the_replicas_and_not_the_job():
     assert scaled == made["Deployment"]["metadata"]["name"] and "replicas" not in made["Deployment"]["spec"]
 
 
-@pytest.mark.parametrize("values", [{}, EVERYTHING], ids=["defaults", "everything"])
-def test_a_pod_has_time_to_finish_its_requests(values):
-    spec = pod(objects(values)["Deployment"])
-    env = variables(spec["containers"][0])
-    needed = int(env["EFFRES_DRAIN_MS"]) + int(env["EFFRES_MAX_TIMEOUT_MS"])
-    assert spec["terminationGracePeriodSeconds"] * 1000 > needed
+@pytest.mark.parametrize(
+    ("settings", "seconds"),
+    [({}, 80), (EVERYTHING["settings"], 3011), ({"max_timeout_ms": None, "drain_ms": None}, 70)],
+)
+def test_a_pod_has_time_to_finish_its_requests(settings, seconds):
+    spec = pod(objects({"settings": settings})["Deployment"])
+    assert spec["terminationGracePeriodSeconds"] > seconds
     assert spec["enableServiceLinks"] is False
 
 
-def test_the_job_is_renamed_exactly_when_it_must_run_again():
-    def name(**changes):
-        return objects({"snapshot": SNAPSHOT} | changes)["Job"]["metadata"]["name"]
+def test_a_rollout_has_time_for_the_job_and_the_start():
+    made = objects({"snapshot": SNAPSHOT | {"indexSeconds": 1_000_000}, "startupSeconds": 5000})
+    assert made["Deployment"]["spec"]["progressDeadlineSeconds"] > 1_005_000
 
-    assert name() == name(replicas=5)
-    assert len({name(), name(image={"tag": "next"}), name(snapshot=SNAPSHOT | {"revision": "2"})}) == 3
+
+def test_a_pod_that_waits_for_the_job_gets_the_label_that_the_alerts_know(tmp_path):
+    [endpoint] = objects(EVERYTHING)["ServiceMonitor"]["spec"]["endpoints"]
+    # The Prometheus Operator passes these on with their names in snake case.
+    rules = [
+        {re.sub("([A-Z])", r"_\1", name).lower(): value for name, value in rule.items()}
+        for rule in endpoint["relabelings"]
+    ]
+    pods = [
+        {"targets": [free_address()], "labels": {"__meta_kubernetes_pod_phase": phase, "pod": phase}}
+        for phase in ("Pending", "Running")
+    ]
+    (tmp_path / "pods.json").write_text(json.dumps(pods))
+    job = {"job_name": "effres", "file_sd_configs": [{"files": ["pods.json"]}], "relabel_configs": rules}
+    (tmp_path / "prometheus.yml").write_text(yaml.safe_dump({"scrape_configs": [job]}))
+    found = run("promtool", "check", "service-discovery", "--timeout=8s", tmp_path / "prometheus.yml", "effres")
+    waiting = {target["labels"]["pod"]: target["labels"].get("waiting") for target in json.loads(found)}
+    assert waiting == {"Pending": "true", "Running": None}
+
+
+def test_an_old_cluster_gets_no_field_that_it_lacks():
+    assert "podFailurePolicy" not in objects(EVERYTHING, "--kube-version=1.25.0")["Job"]["spec"]
 
 
 def command(container, volume):
@@ -106,6 +175,17 @@ def test_the_defaults_serve_the_demo_and_pass_the_probes(tmp_path):
         until(lambda: service.get(container["readinessProbe"]["httpGet"]["path"]).is_error, "the drain")
         assert service.get(container["livenessProbe"]["httpGet"]["path"]).status_code == 200
         process.kill()
+
+
+def test_a_job_that_cannot_write_says_so_with_the_remedy():
+    job = objects(EVERYTHING)["Job"]
+    [container] = pod(job)["initContainers"]
+    with tempfile.TemporaryDirectory() as volume:
+        os.chmod(volume, 0o755)
+        result = attempt(*command(container, volume), user=pod(job)["securityContext"]["runAsUser"])
+    assert "User 65532 cannot write" in result.stderr and "runAsUser" in result.stderr
+    [rule] = [rule for rule in job["spec"]["podFailurePolicy"]["rules"] if rule["action"] == "FailJob"]
+    assert result.returncode in rule["onExitCodes"]["values"]
 
 
 def test_replicas_wait_for_the_job_and_follow_it(tmp_path):

@@ -17,13 +17,28 @@ QUERIES = [(panel["title"], t["expr"]) for panel in json.loads(DASHBOARD)["panel
 RULES = yaml.safe_load((PROMETHEUS / "alerts.yml").read_text())["groups"][0]["rules"]
 
 
-def test_compose_is_valid_and_its_parts_find_each_other():
-    run("check-jsonschema", "--builtin-schema", "vendor.compose-spec", DEPLOY / "compose.yaml")
-    services = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
+def compose(file="compose.yaml", **variables):
+    """The services as Compose itself understands them."""
+    config = run("docker-compose", "--file", file, "config", "--format=json", cwd=ROOT, env=variables)
+    return json.loads(config)["services"]
+
+
+@pytest.mark.parametrize("file", ["compose.yaml", "deploy/compose.yaml"])
+@pytest.mark.parametrize("folder", ["./data", "data", "/srv/graphs"])
+def test_compose_finds_the_graph_where_the_shell_would(file, folder):
+    service = compose(file, GRAPH_DIR=folder, EFFRES_GRAPH="/data/edges.csv")["effres"]
+    [volume] = service["volumes"]
+    assert (Path(volume["source"]), volume["target"], volume["read_only"]) == (ROOT / folder, "/data", True)
+    assert service["environment"]["EFFRES_GRAPH"] == "/data/edges.csv"
+    assert Path(service["build"]["context"]) == ROOT
+
+
+def test_the_parts_of_compose_find_each_other():
+    services = compose()
 
     def mounted(service, path):
-        mounts = [volume.split(":")[:2] for volume in services[service]["volumes"]]
-        [source] = [DEPLOY / out / Path(path).relative_to(at) for out, at in mounts if path.startswith(at)]
+        volumes = [volume for volume in services[service]["volumes"] if path.startswith(volume["target"])]
+        [source] = [volume["source"] / Path(path).relative_to(volume["target"]) for volume in volumes]
         assert source.exists()
         return source
 
@@ -32,9 +47,9 @@ def test_compose_is_valid_and_its_parts_find_each_other():
 
     def is_served(address):
         host, port = address.split(":")
-        return services[host]["ports"][0].endswith(f":{port}")
+        return services[host]["ports"][0]["target"] == int(port)
 
-    assert (DEPLOY / services["effres"]["build"] / "Dockerfile").is_file()
+    assert {port["host_ip"] for service in services.values() for port in service["ports"]} == {"127.0.0.1"}
     [job] = read("prometheus", "/etc/prometheus/prometheus.yml")["scrape_configs"]
     assert is_served(job["static_configs"][0]["targets"][0])
     [source] = read("grafana", "/etc/grafana/provisioning/datasources/prometheus.yaml")["datasources"]
@@ -103,9 +118,22 @@ def query(tmp_path_factory):
 
 @pytest.mark.parametrize(("title", "expression"), QUERIES, ids=[title for title, _ in QUERIES])
 def test_every_panel_has_data(query, title, expression):
-    values = [value for value in query(expression) if math.isfinite(value)]
-    assert values
+    values = query(expression)
+    assert values and all(map(math.isfinite, values))
     assert (max(values) > 0) == (title not in ("Queue", "Failed reloads"))
+
+
+def test_panels_and_alerts_pick_exactly_the_query_routes(demo):
+    expressions = [expression for _, expression in QUERIES] + [rule["expr"] for rule in RULES]
+    [others] = set(re.findall(r'route!~"(.*?)"', " ".join(expressions)))
+    paths = yaml.safe_load(demo.get("/openapi.yaml").text)["paths"]
+    tags = {path: operation["tags"] for path, item in paths.items() for operation in item.values()}
+    for page in ("/", "/page.js", "/docs", "/docs/", "/docs/index.css", "/nowhere"):
+        demo.get(page)
+    routes = set(re.findall(r'route="(.*?)"', demo.get("/metrics").text))
+    picked = {route for route in routes if not re.fullmatch(others, route)}
+    assert {path for path in tags if "queries" in tags[path]} <= picked <= set(tags)
+    assert not any("service" in tags[path] for path in picked)
 
 
 def test_alerts_use_metrics_that_the_service_has(query):

@@ -1,9 +1,11 @@
 """Two replicas behind the example haproxy configuration."""
 
+import http.client
+import json
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import httpx
 import pytest
@@ -67,6 +69,19 @@ def test_replicas_give_the_same_answer(cluster, algorithm):
     assert answers["a"] == answers["b"]
     assert answers["a"]["converged"]
     assert answers["a"]["resistance"] == pytest.approx((NODES - 1) / NODES, rel=0.1)
+
+
+def test_work_stops_when_its_caller_leaves_the_balancer(cluster):
+    def waiting():
+        return sum(replica.metric("effres_queue_depth") for replica in cluster.replicas.values())
+
+    endless = json.dumps({"source": 0, "target": 20, "epsilon": 1e-9, "timeout_ms": 60_000})
+    with ExitStack() as callers:
+        for _ in range(8):
+            caller = http.client.HTTPConnection(cluster.url.removeprefix("http://"))
+            callers.enter_context(closing(caller)).request("POST", "/resistance/mc", endless)
+        until(waiting, "a queue")
+    until(lambda: not waiting(), "the queues to empty", seconds=30)
 
 
 def test_restarting_them_in_turn_fails_no_request(cluster):

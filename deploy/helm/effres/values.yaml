@@ -3,7 +3,7 @@
 image:
   # Build the Dockerfile and push it where the cluster can pull it.
   repository: effres
-  # Defaults to the chart's appVersion.
+  # Defaults to the chart's appVersion. Quote a tag such as "1.10", which YAML would read as 1.1.
   tag: ""
   pullPolicy: IfNotPresent
   pullSecrets: []
@@ -33,15 +33,19 @@ snapshot:
   claim: ""
   # The graph's path within that volume.
   graph: ""
+  # A table of attributes for /recommend, as its path within that volume. Replicas watch it too.
+  attributes: ""
   # Further flags for `effres index`, such as [--bipartite, --index-memory, 2GiB].
   args: []
   # Change this to any other text to index again.
   revision: ""
+  # How long a rollout may wait for the Job before it is reported as stuck.
+  indexSeconds: 21600
   resources:
     requests: {cpu: "2", memory: 2Gi}
     limits: {memory: 4Gi}
 
-# The CPU limit sets the number of threads, unless settings.threads does.
+# The CPU limit sets the number of threads, unless settings.threads does. Slow work keeps below it.
 resources:
   requests: {cpu: "1", memory: 512Mi}
   limits: {cpu: "2", memory: 2Gi}

@@ -1,6 +1,12 @@
-{{/* Short enough to leave room for the Job's suffix. */}}
+{{/* Fit for a Service, which takes no dot and no digit first, and short enough for the Job's suffix. */}}
 {{- define "effres.name" -}}
-{{- ternary .Release.Name (printf "%s-effres" .Release.Name) (contains "effres" .Release.Name) | trunc 48 | trimSuffix "-" -}}
+{{- $name := .Release.Name }}
+{{- if not (regexMatch "^[a-z]" $name) }}
+  {{- $name = print "effres-" $name }}
+{{- else if not (contains "effres" $name) }}
+  {{- $name = print $name "-effres" }}
+{{- end }}
+{{- $name | replace "." "-" | trunc 48 | trimAll "-" }}
 {{- end }}
 
 {{- define "effres.labels" -}}
@@ -22,7 +28,7 @@ labels:
 {{- end }}
 
 {{- define "effres.tag" -}}
-{{- .Values.image.tag | default .Chart.AppVersion -}}
+{{- include "effres.text" .Values.image.tag | default .Chart.AppVersion -}}
 {{- end }}
 
 {{/* One file an image tag, so that in an upgrade no replica meets another version's format. */}}
@@ -36,34 +42,46 @@ enableServiceLinks: false
 automountServiceAccountToken: false
 securityContext: {{ toJson .Values.podSecurityContext }}
 imagePullSecrets: {{ toJson .Values.image.pullSecrets }}
-nodeSelector: {{ toJson .Values.nodeSelector }}
+nodeSelector: {{ include "effres.texts" .Values.nodeSelector }}
 tolerations: {{ toJson .Values.tolerations }}
 affinity: {{ toJson .Values.affinity }}
 {{- if .Values.snapshot.enabled }}
 volumes:
   - name: data
     persistentVolumeClaim:
-      claimName: {{ required "snapshot.claim must name the volume that holds the graph" .Values.snapshot.claim | quote }}
+      claimName: {{ required "snapshot.claim must name the volume that holds the graph" .Values.snapshot.claim | include "effres.text" | quote }}
 {{- end }}
 {{- end }}
 
 {{- define "effres.container" -}}
 image: "{{ .Values.image.repository }}:{{ include "effres.tag" . }}"
 imagePullPolicy: {{ .Values.image.pullPolicy }}
+terminationMessagePolicy: FallbackToLogsOnError
 securityContext:
   readOnlyRootFilesystem: true
   allowPrivilegeEscalation: false
   capabilities: {drop: [ALL]}
 {{- end }}
 
-{{/* As JSON, since Helm would print a million as 1e+06. */}}
+{{/* A value as it was written. Helm keeps numbers as floats, and would print a million as 1e+06. */}}
 {{- define "effres.text" -}}
-{{- ternary . (toJson .) (kindIs "string" .) | quote -}}
+{{- if kindIs "string" . }}
+  {{- . }}
+{{- else if not (kindIs "invalid" .) }}
+  {{- toJson . }}
+{{- end }}
 {{- end }}
 
-{{- define "effres.settings" -}}
-{{- range $name, $value := .Values.settings }}
-- name: EFFRES_{{ upper $name }}
-  value: {{ include "effres.text" $value }}
+{{/* A map whose values must be text, such as labels, as JSON. */}}
+{{- define "effres.texts" -}}
+{{- $texts := dict }}
+{{- range $name, $value := . }}
+  {{- $_ := set $texts $name (include "effres.text" $value) }}
 {{- end }}
+{{- toJson $texts }}
+{{- end }}
+
+{{/* A path within the volume, as the containers see it. */}}
+{{- define "effres.path" -}}
+{{- print "/data/" (include "effres.text" .) | quote -}}
 {{- end }}

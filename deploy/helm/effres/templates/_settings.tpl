@@ -1,0 +1,41 @@
+{{/* Every setting, by what a change of it must set off. */}}
+{{- define "effres.settingNames" -}}
+# These decide what the snapshot holds, so a change indexes again.
+snapshot: [
+  config, index_memory, factor_flops, format, encoding, separator, decimal, source_column, target_column,
+  weight_column, weights, sides, duplicates, bipartite, no_bipartite, header, no_header, no_quotes,
+  skip_lines, max_edges, max_nodes, max_bytes, max_expansion]
+# The Job reads these too, but its result does not depend on them.
+process: [threads, log_format, log_level]
+server: [
+  graph, listen, api_key, admin_key, max_queue, max_connections, max_timeout_ms, read_timeout_ms, drain_ms,
+  watch, watch_interval_ms]
+{{- end }}
+
+{{/* A JSON object of the variables for the settings. Takes the root, and then the groups wanted. */}}
+{{- define "effres.variables" -}}
+{{- $groups := include "effres.settingNames" . | fromYaml }}
+{{- $known := concat $groups.snapshot $groups.process $groups.server }}
+{{- $wanted := list }}
+{{- range rest . }}
+  {{- $wanted = concat $wanted (get $groups .) }}
+{{- end }}
+{{- $variables := dict }}
+{{- range $name, $value := (first .).Values.settings }}
+  {{- if not (has (lower $name) $known) }}
+    {{- fail (printf "settings.%s is not a setting; they are %s" $name (join ", " (sortAlpha $known))) }}
+  {{- end }}
+  {{- if and (has (lower $name) $wanted) (not (kindIs "invalid" $value)) }}
+    {{- $_ := set $variables (print "EFFRES_" (upper $name)) (include "effres.text" $value) }}
+  {{- end }}
+{{- end }}
+{{- toJson $variables }}
+{{- end }}
+
+{{/* The same, as the items of a container's `env`. */}}
+{{- define "effres.env" -}}
+{{- range $name, $value := include "effres.variables" . | fromJson }}
+- name: {{ $name }}
+  value: {{ quote $value }}
+{{- end }}
+{{- end }}
