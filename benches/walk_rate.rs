@@ -5,7 +5,7 @@
 //! The crate has no public API, so this compiles the modules that it needs into itself.
 #![allow(dead_code, unused_imports)]
 
-#[path = "../src/control.rs"]
+#[path = "../src/control/mod.rs"]
 mod control;
 #[path = "../src/graph/mod.rs"]
 mod graph;

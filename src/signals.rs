@@ -5,6 +5,15 @@
 
 use std::mem::MaybeUninit;
 
+/// Makes the signals that end a command do so. Call it before any other thread starts.
+pub(crate) fn exit_when_asked() -> std::io::Result<()> {
+    // The kernel gives process 1, as in a container, no default action for any signal.
+    let is_first = std::process::id() == 1;
+    let signals: &[i32] =
+        if is_first { &[libc::SIGTERM, libc::SIGINT, libc::SIGHUP, libc::SIGQUIT] } else { &[libc::SIGTERM] };
+    forward(signals, |signal| std::process::exit(128 + signal))
+}
+
 /// Call it before any other thread starts, so that they all inherit the mask.
 pub(crate) fn forward(signals: &[i32], mut deliver: impl FnMut(i32) + Send + 'static) -> std::io::Result<()> {
     let mut set = MaybeUninit::uninit();

@@ -7,6 +7,7 @@ mod query;
 mod settings;
 mod table;
 mod terminal;
+mod variables;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -137,16 +138,24 @@ fn index(graph: &Path, output: &Path, common: &Common) -> Result<(), Failure> {
             format!("{shown} is the graph itself, which would be lost; choose another --output").into()
         );
     }
-    if output.exists() && !output.is_file() {
+    if (output.exists() && !output.is_file()) || output.as_os_str().as_encoded_bytes().ends_with(b"/") {
         return Err(format!("{shown} is not a regular file; give --output the name of one").into());
     }
+    let cannot_write = |error| format!("cannot write {shown}: {error}");
+    check_writable(output).map_err(cannot_write)?;
     let (engine, never) = (load(common, graph)?, Deadline::never());
     with_spinner("preparing rankings", || engine.prepare_ranking(&never, &Crew::new(common.threads())));
     with_spinner("measuring lambda", || engine.measure_spectrum(&never));
-    with_spinner("writing", || engine.snapshot().replace(output))
-        .map_err(|error| format!("cannot write {shown}: {error}"))?;
+    with_spinner("writing", || engine.snapshot().replace(output)).map_err(cannot_write)?;
     tracing::info!(graph_version = engine.version, "wrote {shown}");
     Ok(())
+}
+
+/// Finds out now, and not after a long build, whether a file can be made beside `path` and named so.
+fn check_writable(path: &Path) -> io::Result<()> {
+    path.try_exists()?;
+    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+    tempfile::tempfile_in(folder).map(drop)
 }
 
 fn with_spinner<T>(step: &str, work: impl FnOnce() -> T) -> T {
@@ -157,7 +166,7 @@ fn with_spinner<T>(step: &str, work: impl FnOnce() -> T) -> T {
 
 /// Starts logging and loads the graph, for a command that runs once.
 fn load(common: &Common, graph: &Path) -> Result<Engine, Failure> {
-    crate::signals::forward(&[libc::SIGTERM], |signal| std::process::exit(128 + signal))?;
+    crate::signals::exit_when_asked()?;
     terminal::start_logging(common, false);
     let engine = common.source(Some(graph)).load(&Bars::default())?;
     engine.reading.log();

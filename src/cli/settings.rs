@@ -34,7 +34,7 @@ pub(super) struct Common {
     #[arg(long, default_value = "text", value_name = "FORMAT")]
     pub(super) log_format: LogFormat,
     /// The least important level to log: error, warn, info or debug; `info,effres::request=warn` drops request lines
-    #[arg(long, default_value = "info", value_name = "FILTER")]
+    #[arg(long, default_value = "info", value_name = "FILTER", value_parser = super::terminal::parse_log_level)]
     pub(super) log_level: tracing_subscriber::filter::Targets,
     /// The most memory for the index, such as 512MiB [default: 704MiB, or 38 bytes an edge if that is more]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Index")]
@@ -83,6 +83,10 @@ fn key(arg: &Arg) -> String {
     arg.get_long().unwrap_or(arg.get_id().as_str()).replace('-', "_")
 }
 
+pub(super) fn variable(name: &str) -> String {
+    format!("EFFRES_{}", name.to_uppercase())
+}
+
 /// Gives every setting of every command its variable, and its value from `file` as its default.
 pub(super) fn layer(command: Command, file: &toml::Table) -> Command {
     let names = names(&command);
@@ -98,7 +102,7 @@ pub(super) fn layer(command: Command, file: &toml::Table) -> Command {
         if let Some(value) = file.get(&key) {
             arg = arg.default_value(as_text(value));
         }
-        arg.env(format!("EFFRES_{}", key.to_uppercase()))
+        arg.env(variable(&key))
     };
     command.mut_subcommands(|subcommand| subcommand.mut_args(layer_one))
 }

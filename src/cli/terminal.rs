@@ -6,15 +6,36 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
+use tracing_subscriber::filter::{LevelFilter, Targets};
 use tracing_subscriber::fmt::writer::BoxMakeWriter;
 use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::util::SubscriberInitExt;
 use tracing_subscriber::{Layer, fmt};
 
 use super::settings::{Common, LogFormat};
+use super::variables::unknown_variables;
 use crate::progress::Progress;
 
 const BUFFERED_LINES: usize = 16_384;
+
+/// A level, and levels for parts of the program, as in `info,effres::request=warn`.
+///
+/// `Targets` alone would take any other word for a part's name, and then log nothing else at all.
+pub(super) fn parse_log_level(text: &str) -> Result<Targets, String> {
+    let level = |word: &str| match word.trim().to_ascii_lowercase().as_str() {
+        "warning" => Ok(LevelFilter::WARN),
+        other => other.parse().map_err(|_| format!("{word:?} is no level; use error, warn, info or debug")),
+    };
+    let mut filter = Targets::new().with_default(LevelFilter::WARN);
+    for item in text.split(',').map(str::trim).filter(|item| !item.is_empty()) {
+        filter = match item.split_once('=') {
+            Some((part, word)) => filter.with_target(part.trim(), level(word)?),
+            None if item.starts_with("effres") => filter.with_target(item, LevelFilter::TRACE),
+            None => filter.with_default(level(item)?),
+        };
+    }
+    Ok(filter)
+}
 
 /// A server's lines go through a buffer that drops them when full, so that a log reader that stalls
 /// cannot stall it. The guard flushes the buffer when dropped.
@@ -32,6 +53,9 @@ pub(super) fn start_logging(common: &Common, buffered: bool) -> Option<WorkerGua
         LogFormat::Json => lines.json().flatten_event(true).boxed(),
     };
     tracing_subscriber::registry().with(lines).with(common.log_level.clone()).init();
+    for warning in unknown_variables() {
+        tracing::warn!("{warning}");
+    }
     guard
 }
 
@@ -74,5 +98,34 @@ impl Progress for Bars {
 impl Drop for Bars {
     fn drop(&mut self) {
         self.replace(None);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tracing::Level;
+
+    use super::*;
+
+    #[test]
+    fn no_log_level_silences_warnings_by_accident() {
+        for (text, for_requests, for_the_rest) in [
+            ("warning", Level::WARN, Level::WARN),
+            ("", Level::WARN, Level::WARN),
+            ("ERROR", Level::ERROR, Level::ERROR),
+            ("info, effres::request=Warning", Level::WARN, Level::INFO),
+            ("effres::request=debug", Level::DEBUG, Level::WARN),
+            ("effres::request", Level::TRACE, Level::WARN),
+        ] {
+            let filter = parse_log_level(text).unwrap();
+            let finest = |part| {
+                let levels = [Level::TRACE, Level::DEBUG, Level::INFO, Level::WARN, Level::ERROR];
+                levels.into_iter().find(|level| filter.would_enable(part, level)).unwrap()
+            };
+            assert_eq!([finest("effres::request"), finest("effres::input")], [for_requests, for_the_rest]);
+        }
+        for text in ["verbose", "critical", "info,quiet", "effres=loud"] {
+            assert!(parse_log_level(text).unwrap_err().contains("is no level"));
+        }
     }
 }

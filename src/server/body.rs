@@ -18,9 +18,6 @@ const MOST_BODY: usize = 4 << 20;
 pub(super) const SMALL_BODY: usize = 16 << 10;
 /// Large bodies held at once, requests and unsent replies together.
 const MOST_HELD: usize = 128 << 20;
-/// A caller that is still sending when its connection closes never sees the refusal, so this much
-/// of a refused body is read and dropped.
-const MOST_DISCARDED: u64 = 64 << 20;
 const MOST_DETAIL: usize = 400;
 
 /// Counts the bytes of large bodies in memory.
@@ -73,40 +70,31 @@ impl Drop for Charge {
 
 pub(super) async fn read(mut body: Body, time: Duration, charge: &mut Charge) -> Result<Vec<u8>, Problem> {
     let too_large = || Code::TooLarge.because("the body is over 4 MiB; split it into several requests");
-    let declared = body.size_hint().lower();
-    if declared > MOST_DISCARDED {
+    if body.size_hint().lower() > MOST_BODY as u64 {
         return Err(too_large());
     }
-    let mut kept = if declared > MOST_BODY as u64 { Err(too_large()) } else { Ok(Vec::new()) };
     let receive = async {
-        let mut received = 0;
-        while received <= MOST_DISCARDED
-            && let Some(frame) = body.frame().await
-        {
+        let mut bytes = Vec::new();
+        while let Some(frame) = body.frame().await {
             let frame =
                 frame.map_err(|_| Code::MalformedJson.because("the body was cut short; send it again"))?;
             let Ok(data) = frame.into_data() else { continue };
-            received += data.len() as u64;
-            let Ok(bytes) = &mut kept else { continue };
             bytes.extend_from_slice(&data);
             if bytes.len() > MOST_BODY {
-                kept = Err(too_large());
-            } else if bytes.len() > SMALL_BODY {
+                return Err(too_large());
+            }
+            if bytes.len() > SMALL_BODY {
                 charge.grow_to(bytes.len());
-                if let Err(problem) = charge.ledger.check_room() {
-                    kept = Err(problem);
-                }
+                charge.ledger.check_room()?;
             }
         }
-        Ok::<_, Problem>(())
+        Ok(bytes)
     };
-    let late = || {
+    let late = |_| {
         Code::RequestTimeout
             .because(format!("the body did not arrive within {} ms; send it faster", time.as_millis()))
     };
-    let received = tokio::time::timeout(time, receive).await;
-    let bytes = kept?;
-    received.map_err(|_| late())?.map(|()| bytes)
+    tokio::time::timeout(time, receive).await.map_err(late)?
 }
 
 pub(super) fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Problem> {

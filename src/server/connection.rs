@@ -1,68 +1,103 @@
-//! Accepting connections, dropping those that dawdle, and closing them all without losing a request.
+//! One connection: serving its requests, dropping it if it dawdles, and closing it without losing a reply.
 
-use std::future::Future;
+use std::convert::Infallible;
 use std::io::{self, IoSlice};
 use std::pin::{Pin, pin};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::task::{Context, Poll};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Poll, ready};
 use std::time::{Duration, Instant};
 
 use axum::Router;
-use futures_util::FutureExt;
+use axum::http::{HeaderValue, Request, header};
+use axum::response::Response;
+use hyper::body::{Body, Bytes, Frame, Incoming, SizeHint};
 use hyper::server::conn::http1;
 use hyper_util::rt::TokioIo;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
-use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::{Semaphore, watch};
-use tokio::task::JoinSet;
+use tokio::net::TcpStream;
 use tower::ServiceExt;
 
 /// Longer than the idle time of common load balancers, so that they close first.
 const IDLE: Duration = Duration::from_secs(95);
+/// How often a connection's time is checked. One that has had no request for this long is not in steady use.
 const TICK: Duration = Duration::from_millis(250);
+/// The time for its headers that a caller keeps when the server is full.
+const HURRIED_HEADERS: Duration = Duration::from_secs(1);
 const MOST_HEADER_BYTES: usize = 64 << 10;
+/// How much of a refused request is read and dropped.
+const MOST_DISCARDED: usize = 64 << 20;
+
+/// What all connections share.
+pub(super) struct Shared {
+    pub(super) router: Router,
+    pub(super) read_timeout: Duration,
+    /// The server is stopping.
+    pub(super) closing: AtomicBool,
+    /// A caller waits for a place. The next connection to reply clears this and gives up its own.
+    pub(super) crowded: AtomicBool,
+}
 
 #[derive(Clone, Copy)]
 enum Phase {
-    /// Sending the last reply, or waiting for the next request.
+    /// Waiting for the next request.
     Idle(Instant),
     /// Reading a request's headers.
     Receiving(Instant),
     /// The handler has the request, and limits of its own.
     Busy,
+    Sending(Instant),
 }
 
+struct State {
+    phase: Phase,
+    /// Whether the latest request has a body that was not read to its end.
+    has_unread_body: bool,
+}
+
+/// What a connection is doing.
 #[derive(Clone)]
-struct Activity(Arc<Mutex<Phase>>);
+pub(super) struct Activity(Arc<Mutex<State>>);
 
 impl Activity {
-    fn with<T>(&self, action: impl FnOnce(&mut Phase) -> T) -> T {
-        action(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    pub(super) fn new() -> Self {
+        Self(Arc::new(Mutex::new(State { phase: Phase::Receiving(Instant::now()), has_unread_body: false })))
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The time from which a full server may close it to make room.
+    pub(super) fn expendable_from(&self, read_timeout: Duration) -> Option<Instant> {
+        match self.lock().phase {
+            Phase::Idle(since) => Some(since + TICK),
+            Phase::Receiving(since) => Some(since + HURRIED_HEADERS),
+            Phase::Busy => None,
+            Phase::Sending(since) => Some(since + read_timeout),
+        }
     }
 }
 
-/// A stream that notes when a request's first bytes arrive.
-struct Watched(TcpStream, Activity);
+/// A stream that notes when a request's first bytes arrive, and when a reply's last have left.
+struct Watched<'a>(&'a mut TcpStream, Activity);
 
-impl AsyncRead for Watched {
+impl AsyncRead for Watched<'_> {
     fn poll_read(
         mut self: Pin<&mut Self>,
         context: &mut Context,
         buffer: &mut ReadBuf,
     ) -> Poll<io::Result<()>> {
-        let result = Pin::new(&mut self.0).poll_read(context, buffer);
-        if result.is_ready() {
-            self.1.with(|phase| {
-                if let Phase::Idle(_) = phase {
-                    *phase = Phase::Receiving(Instant::now());
-                }
-            });
+        let result = ready!(Pin::new(&mut self.0).poll_read(context, buffer));
+        let mut state = self.1.lock();
+        if let Phase::Idle(_) = state.phase {
+            state.phase = Phase::Receiving(Instant::now());
         }
-        result
+        Poll::Ready(result)
     }
 }
 
-impl AsyncWrite for Watched {
+impl AsyncWrite for Watched<'_> {
     fn poll_write(mut self: Pin<&mut Self>, context: &mut Context, bytes: &[u8]) -> Poll<io::Result<usize>> {
         Pin::new(&mut self.0).poll_write(context, bytes)
     }
@@ -79,8 +114,14 @@ impl AsyncWrite for Watched {
         self.0.is_write_vectored()
     }
 
+    /// hyper flushes only once it has written all that it holds, and a reply is given to it whole.
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.0).poll_flush(context)
+        let result = ready!(Pin::new(&mut self.0).poll_flush(context));
+        let mut state = self.1.lock();
+        if let Phase::Sending(_) = state.phase {
+            state.phase = Phase::Idle(Instant::now());
+        }
+        Poll::Ready(result)
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<io::Result<()>> {
@@ -88,81 +129,97 @@ impl AsyncWrite for Watched {
     }
 }
 
-async fn converse(stream: TcpStream, router: Router, read_timeout: Duration, closing: watch::Receiver<bool>) {
+/// A request's body that notes when it has been read to its end.
+struct WatchedBody(Incoming, Activity);
+
+impl Body for WatchedBody {
+    type Data = Bytes;
+    type Error = hyper::Error;
+
+    fn poll_frame(
+        mut self: Pin<&mut Self>,
+        context: &mut Context,
+    ) -> Poll<Option<hyper::Result<Frame<Bytes>>>> {
+        let frame = ready!(Pin::new(&mut self.0).poll_frame(context));
+        self.1.lock().has_unread_body = frame.is_some();
+        Poll::Ready(frame)
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.0.size_hint()
+    }
+}
+
+async fn answer(
+    request: Request<Incoming>,
+    shared: &Shared,
+    activity: &Activity,
+) -> Result<Response, Infallible> {
+    *activity.lock() = State { phase: Phase::Busy, has_unread_body: !request.body().is_end_stream() };
+    let request = request.map(|body| WatchedBody(body, activity.clone()));
+    let mut response = shared.router.clone().oneshot(request).await?;
+
+    let mut state = activity.lock();
+    state.phase = Phase::Sending(Instant::now());
+    let gives_way = shared.crowded.load(Ordering::Relaxed) && shared.crowded.swap(false, Ordering::Relaxed);
+    if state.has_unread_body || gives_way {
+        response.headers_mut().insert(header::CONNECTION, HeaderValue::from_static("close"));
+    }
+    Ok(response)
+}
+
+pub(super) async fn converse(mut stream: TcpStream, shared: Arc<Shared>, activity: Activity) {
     // Replies are written whole, so there is nothing for Nagle's algorithm to gather.
     let _ = stream.set_nodelay(true);
-    let activity = Activity(Arc::new(Mutex::new(Phase::Receiving(Instant::now()))));
-    let service = hyper::service::service_fn(|request| {
-        let activity = activity.clone();
-        activity.with(|phase| *phase = Phase::Busy);
-        router
-            .clone()
-            .oneshot(request)
-            .inspect(move |_| activity.with(|phase| *phase = Phase::Idle(Instant::now())))
-    });
+    let was_cut_short = match exchange(&mut stream, &shared, &activity).await {
+        Ok(()) => activity.lock().has_unread_body,
+        Err(error) => error.is_parse(),
+    };
+    if was_cut_short {
+        let _ = tokio::time::timeout(shared.read_timeout, discard(&stream)).await;
+    }
+}
+
+/// Answers requests until either side has had enough.
+async fn exchange(stream: &mut TcpStream, shared: &Shared, activity: &Activity) -> hyper::Result<()> {
+    let service = hyper::service::service_fn(|request| answer(request, shared, activity));
     let stream = TokioIo::new(Watched(stream, activity.clone()));
     let mut connection =
         pin!(http1::Builder::new().max_buf_size(MOST_HEADER_BYTES).serve_connection(stream, service));
-    while tokio::time::timeout(TICK, &mut connection).await.is_err() {
-        match activity.with(|phase| *phase) {
-            Phase::Receiving(since) if since.elapsed() > read_timeout => return,
-            Phase::Idle(since) if since.elapsed() > if *closing.borrow() { read_timeout } else { IDLE } => {
-                return;
-            }
+    loop {
+        if let Ok(outcome) = tokio::time::timeout(TICK, &mut connection).await {
+            return outcome;
+        }
+        let closing = shared.closing.load(Ordering::Relaxed);
+        let phase = activity.lock().phase;
+        let (since, limit) = match phase {
+            Phase::Busy => continue,
+            Phase::Receiving(since) => (since, shared.read_timeout),
+            Phase::Sending(since) if closing => (since, shared.read_timeout),
             // A connection in steady use gets `Connection: close` with its next reply instead.
-            Phase::Idle(since) if since.elapsed() > TICK && *closing.borrow() => {
-                connection.as_mut().graceful_shutdown()
-            }
-            _ => {}
+            Phase::Idle(since) if closing => (since, TICK),
+            Phase::Idle(since) | Phase::Sending(since) => (since, IDLE),
+        };
+        if since.elapsed() > limit {
+            return Ok(());
         }
     }
 }
 
-/// Serves until `stop`, and then until every connection has had its answer.
-pub(super) async fn serve(
-    listener: TcpListener,
-    router: Router,
-    settings: &super::Settings,
-    stop: impl Future<Output = ()>,
-) {
-    let places = Arc::new(Semaphore::new(settings.max_connections as usize));
-    let (closing, is_closing) = watch::channel(false);
-    let start = |connections: &mut JoinSet<()>, stream, place| {
-        while connections.try_join_next().is_some() {}
-        let conversation = converse(stream, router.clone(), settings.read_timeout(), is_closing.clone());
-        connections.spawn(conversation.map(move |()| drop(place)));
-    };
-    let accept = async |connections: &mut JoinSet<()>| {
-        loop {
-            let place = Arc::clone(&places).acquire_owned().await.ok();
-            match listener.accept().await {
-                Ok((stream, _)) => start(connections, stream, place),
-                Err(error) => {
-                    tracing::warn!(%error, "cannot accept a connection");
-                    tokio::time::sleep(TICK).await;
-                }
-            }
+/// Closing a socket with unread bytes resets it, and a caller that is still sending then gets a broken
+/// pipe in place of the refusal (RFC 9112, section 9.6). So the rest is read and dropped.
+async fn discard(stream: &TcpStream) -> io::Result<()> {
+    let mut buffer = vec![0; 16 << 10];
+    let mut discarded = 0;
+    while discarded < MOST_DISCARDED {
+        stream.readable().await?;
+        match stream.try_read(&mut buffer) {
+            Ok(0) => break,
+            Ok(count) => discarded += count,
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+            Err(error) => return Err(error),
         }
-    };
-    let (mut earlier, mut later) = (JoinSet::new(), JoinSet::new());
-    tokio::select! { () = accept(&mut earlier) => {}, () = stop => {} }
-    closing.send_replace(true);
-    // Probes, and callers whose balancer has not noticed yet, are answered while earlier work ends.
-    tokio::select! { () = accept(&mut later) => {}, () = finish(&mut earlier) => {} }
-    // Closing the port resets what the kernel has accepted and we have not, so take those first.
-    if let Ok(listener) = listener.into_std() {
-        let backlog: Vec<_> =
-            listener.incoming().map_while(Result::ok).take(settings.max_connections as usize).collect();
-        drop(listener);
-        for stream in backlog {
-            if let Ok(stream) = stream.set_nonblocking(true).and_then(|()| TcpStream::from_std(stream)) {
-                start(&mut later, stream, None);
-            }
-        }
+        tokio::task::coop::consume_budget().await;
     }
-    finish(&mut later).await;
-}
-
-async fn finish(connections: &mut JoinSet<()>) {
-    while connections.join_next().await.is_some() {}
+    Ok(())
 }

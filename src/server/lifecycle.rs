@@ -4,20 +4,18 @@ use std::error::Error;
 use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use futures_util::FutureExt;
-use tokio::net::{TcpListener, TcpSocket};
 use tokio::sync::{Notify, mpsc};
 
 use super::metrics::Metrics;
 use super::pool::Pool;
 use super::reload::{self, Stamp};
-use super::{App, Loader, Settings, connection, routes};
+use super::{App, Loader, Settings, listener, observe, routes};
+use crate::control::quota;
 
 const WAITING_RELOADS: usize = 64;
-const BACKLOG: u32 = 4096;
 
 /// What the operator's signals have asked for. One that comes early is kept.
 #[derive(Default)]
@@ -77,9 +75,10 @@ async fn serve(
     let cannot_bind = |error| {
         format!("cannot listen on {}: {error}; choose another address with --listen", settings.listen)
     };
-    let listener = bind(&settings.listen).await.map_err(cannot_bind)?;
+    let listener = listener::bind(&settings.listen).await.map_err(cannot_bind)?;
     let address = listener.local_addr()?;
     tracing::info!("listening on http://{address}");
+    log_access(&settings, address);
 
     let (reloads, triggers) = mpsc::channel(WAITING_RELOADS);
     let app = Arc::new(App {
@@ -88,10 +87,15 @@ async fn serve(
         ledger: Default::default(),
         metrics: Metrics::new()?,
         background: Default::default(),
-        draining: Default::default(),
+        last_deadline: Default::default(),
         reloads,
         settings,
     });
+    observe::declare_series(&app.metrics).await?;
+    if let Some(cores) = app.settings.cpu_limit.or_else(quota::container_limit).filter(|&cores| cores > 0.0) {
+        tracing::info!("slow work keeps under the CPU limit of {cores}");
+        quota::keep_under(cores, Pool::slow_threads(threads));
+    }
     let loading = async {
         reload::load(&app, &loader).await?;
         tracing::info!("try: {}", curl_line(&app, address));
@@ -113,24 +117,32 @@ async fn serve(
     };
     let stop = async {
         signals.stop.notified().await;
-        app.draining.store(true, Ordering::Relaxed);
+        let drained = Instant::now() + Duration::from_millis(app.settings.drain_ms);
+        let last_deadline = drained + Duration::from_millis(app.settings.max_timeout_ms);
+        app.last_deadline.get_or_init(|| last_deadline);
         tracing::info!("draining");
-        tokio::time::sleep(Duration::from_millis(app.settings.drain_ms)).await;
+        tokio::time::sleep_until(drained.into()).await;
+        // The last replies get as long to leave as a request gets to arrive.
+        last_deadline + app.settings.read_timeout()
     };
     tokio::select! {
         outcome = loading => outcome?,
-        () = connection::serve(listener, routes::router(&app), &app.settings, stop) => tracing::info!("stopped"),
+        () = listener::serve(listener, routes::router(&app), &app.settings, stop) => tracing::info!("stopped"),
     }
     Ok(())
 }
 
-async fn bind(address: &str) -> std::io::Result<TcpListener> {
-    let address =
-        tokio::net::lookup_host(address).await?.min().ok_or(std::io::ErrorKind::AddrNotAvailable)?;
-    let socket = if address.is_ipv4() { TcpSocket::new_v4()? } else { TcpSocket::new_v6()? };
-    socket.set_reuseaddr(true)?;
-    socket.bind(address)?;
-    socket.listen(BACKLOG)
+/// Says who may query, so that a key that failed to arrive does not go unnoticed.
+fn log_access(settings: &Settings, address: SocketAddr) {
+    if settings.api_key.is_some() {
+        tracing::info!("queries need the API key");
+    } else if address.ip().is_loopback() {
+        tracing::info!("queries need no key; set EFFRES_API_KEY to require one");
+    } else {
+        tracing::warn!(
+            "queries need no key, from any host that reaches this port; set EFFRES_API_KEY to require one"
+        );
+    }
 }
 
 fn curl_line(app: &App, mut address: SocketAddr) -> String {

@@ -11,6 +11,9 @@ use prometheus::{
 use crate::algorithms::Algorithm;
 use crate::engine::{Effort, Engine};
 
+/// The status under which a request is counted when its caller leaves first, as in nginx.
+pub(super) const ABANDONED: u16 = 499;
+
 struct ByAlgorithm {
     duration: Histogram,
     walks: IntCounter,
@@ -74,7 +77,11 @@ impl Metrics {
         let version =
             IntGaugeVec::new(Opts::new("effres_graph_info", "1 for the graph being served."), &["version"])?;
         let metrics = Self {
-            requests: counter("effres_http_requests_total", "HTTP requests answered.", &["route", "status"])?,
+            requests: counter(
+                "effres_http_requests_total",
+                "HTTP requests answered, or abandoned (499).",
+                &["route", "status"],
+            )?,
             request_duration: histogram(
                 "effres_http_request_duration_seconds",
                 "Time from arrival to reply.",
@@ -96,6 +103,19 @@ impl Metrics {
         }
         metrics.last_reload_ok.set(1);
         Ok(metrics)
+    }
+
+    /// Makes a route's series exist, at zero.
+    pub(super) fn declare<'a>(&self, route: &str, statuses: impl IntoIterator<Item = &'a str>) {
+        for status in statuses {
+            self.requests.with_label_values(&[route, status]);
+        }
+        self.requests.with_label_values(&[route, &ABANDONED.to_string()]);
+        self.request_duration.with_label_values(&[route]);
+    }
+
+    pub(super) fn abandoned(&self, route: &str) {
+        self.requests.with_label_values(&[route, &ABANDONED.to_string()]).inc();
     }
 
     pub(super) fn request(&self, route: &str, status: &str, time: Duration) {
@@ -134,6 +154,14 @@ impl Metrics {
 
     pub(super) fn render(&self, queue_depth: usize) -> prometheus::Result<String> {
         self.queue_depth.set(queue_depth as i64);
-        TextEncoder::new().encode_to_string(&self.registry.gather())
+        let mut families = self.registry.gather();
+        // The crate counts whole seconds, whose rate is mostly 0 under light traffic.
+        let cpu = families.iter_mut().filter(|family| family.name() == "process_cpu_seconds_total");
+        for series in cpu.flat_map(|family| family.mut_metric()) {
+            let mut seconds = prometheus::proto::Counter::default();
+            seconds.set_value(crate::control::quota::cpu_time().as_secs_f64());
+            series.set_counter(seconds);
+        }
+        TextEncoder::new().encode_to_string(&families)
     }
 }

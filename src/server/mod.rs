@@ -5,6 +5,7 @@ mod body;
 mod connection;
 mod contract;
 mod lifecycle;
+mod listener;
 mod metrics;
 mod observe;
 mod page;
@@ -17,8 +18,8 @@ mod routes;
 mod settings;
 mod status;
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use arc_swap::ArcSwapOption;
 use axum::http::HeaderMap;
@@ -26,6 +27,7 @@ pub(crate) use lifecycle::{Signals, run};
 use problem::{Code, Problem};
 pub(crate) use settings::{DEFAULT_ADDRESS, Settings};
 
+use crate::control::Deadline;
 use crate::engine::{Engine, LoadError};
 
 /// Reads the configured graph afresh each time that it is called.
@@ -42,7 +44,8 @@ struct App {
     reloads: tokio::sync::mpsc::Sender<reload::Trigger>,
     /// Keeps the work going that follows the latest load.
     background: std::sync::Mutex<Option<pool::Presence>>,
-    draining: AtomicBool,
+    /// Set when the server begins to drain: no request may compute past it.
+    last_deadline: OnceLock<Instant>,
 }
 
 impl App {
@@ -57,6 +60,10 @@ impl App {
     }
 
     fn is_draining(&self) -> bool {
-        self.draining.load(Ordering::Relaxed)
+        self.last_deadline.get().is_some()
+    }
+
+    fn deadline(&self, wanted: Instant) -> Deadline {
+        Deadline::at(self.last_deadline.get().map_or(wanted, |&last| last.min(wanted)))
     }
 }

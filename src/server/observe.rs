@@ -1,15 +1,24 @@
 //! What happens around every request: its id, its log line and its metrics.
 
+use std::collections::BTreeMap;
+use std::error::Error;
 use std::sync::Arc;
 use std::time::Instant;
 
+use axum::body::Body;
 use axum::extract::{MatchedPath, Request, State};
-use axum::http::{HeaderName, HeaderValue, header};
+use axum::http::{HeaderName, HeaderValue, Method, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::Response;
+use http_body_util::BodyExt;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use tower::ServiceExt;
 
-use super::App;
+use super::metrics::{ABANDONED, Metrics};
+use super::{App, contract};
 
+const UNMATCHED: &str = "unmatched";
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
 /// The caller's own id if it is plain enough for a log line, and otherwise a new one.
@@ -25,26 +34,59 @@ fn request_id(request: &Request) -> HeaderValue {
     request.headers().get(REQUEST_ID).filter(is_plain).cloned().unwrap_or_else(fresh)
 }
 
-pub(super) async fn observe(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
-    let (start, id, method) = (Instant::now(), request_id(&request), request.method().clone());
-    let matched = request.extensions().get::<MatchedPath>().cloned();
-    let mut response = next.run(request).await;
+/// A request, which is logged and counted when this is dropped, whether it was answered or not.
+struct Visit<'a> {
+    app: &'a App,
+    start: Instant,
+    id: &'a HeaderValue,
+    method: Method,
+    route: Option<MatchedPath>,
+    status: Option<StatusCode>,
+}
 
-    let (route, status, time) =
-        (matched.as_ref().map_or("unmatched", MatchedPath::as_str), response.status(), start.elapsed());
-    app.metrics.request(route, status.as_str(), time);
-    let (request_id, status, micros) =
-        (id.to_str().unwrap_or_default(), status.as_u16(), time.as_micros() as u64);
-    macro_rules! log {
-        ($level:ident) => {
-            tracing::$level!(target: "effres::request", request_id, %method, route, status, micros, "answered")
+impl Drop for Visit<'_> {
+    fn drop(&mut self) {
+        let route = self.route.as_ref().map_or(UNMATCHED, MatchedPath::as_str);
+        let time = self.start.elapsed();
+        let (status, outcome) = match &self.status {
+            Some(status) => {
+                self.app.metrics.request(route, status.as_str(), time);
+                (status.as_u16(), "answered")
+            }
+            None => {
+                self.app.metrics.abandoned(route);
+                (ABANDONED, "abandoned")
+            }
         };
+        let request_id = self.id.to_str().unwrap_or_default();
+        let (method, micros) = (self.method.as_str(), time.as_micros() as u64);
+        macro_rules! log {
+            ($level:ident) => {
+                tracing::$level!(target: "effres::request", request_id, %method, route, status, micros, "{outcome}")
+            };
+        }
+        match route {
+            _ if status == 500 => log!(error),
+            "/healthz" | "/readyz" | "/metrics" => log!(debug),
+            _ => log!(info),
+        }
     }
-    match route {
-        _ if status == 500 => log!(error),
-        "/healthz" | "/readyz" | "/metrics" => log!(debug),
-        _ => log!(info),
-    }
+}
+
+pub(super) async fn observe(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
+    let id = request_id(&request);
+    let mut visit = Visit {
+        app: &app,
+        start: Instant::now(),
+        id: &id,
+        method: request.method().clone(),
+        route: request.extensions().get::<MatchedPath>().cloned(),
+        status: None,
+    };
+    let mut response = next.run(request).await;
+    visit.status = Some(response.status());
+    drop(visit);
+
     let headers = response.headers_mut();
     headers.insert(REQUEST_ID, id);
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
@@ -52,4 +94,28 @@ pub(super) async fn observe(State(app): State<Arc<App>>, request: Request, next:
         headers.insert(header::CONNECTION, HeaderValue::from_static("close"));
     }
     response
+}
+
+/// Starts a series at zero for each route and status in the contract. Prometheus sees no increase in a
+/// series' first sample, so without this a first burst of errors would fire nothing.
+pub(super) async fn declare_series(metrics: &Metrics) -> Result<(), Box<dyn Error>> {
+    #[derive(Deserialize)]
+    struct Contract {
+        /// By route, and then by method.
+        paths: BTreeMap<String, BTreeMap<String, Operation>>,
+    }
+    #[derive(Deserialize)]
+    struct Operation {
+        responses: BTreeMap<String, IgnoredAny>,
+    }
+
+    let reply = contract::routes().oneshot(Request::get("/openapi.yaml").body(Body::empty())?).await?;
+    let contract: Contract = yaml_serde::from_slice(&reply.into_body().collect().await?.to_bytes())?;
+    for (route, operations) in &contract.paths {
+        let listed = operations.values().flat_map(|operation| operation.responses.keys());
+        let anywhere = [StatusCode::METHOD_NOT_ALLOWED.as_str()];
+        metrics.declare(route, listed.map(String::as_str).chain(anywhere));
+    }
+    metrics.declare(UNMATCHED, [StatusCode::NOT_FOUND.as_str()]);
+    Ok(())
 }

@@ -11,7 +11,7 @@ use std::time::Duration;
 use tokio::sync::oneshot;
 
 use super::problem::{Code, Problem};
-use crate::control::{Crew, Deadline, yield_to_quick_work};
+use crate::control::{Crew, Deadline, quota, yield_to_quick_work};
 
 /// Quick jobs leave the queue so much sooner that it may hold this many times more of them.
 const QUICK_QUEUE_FACTOR: usize = 8;
@@ -72,6 +72,7 @@ impl Queue {
                 drop(waiting);
                 // A panic drops the job's sender, which fails that request alone.
                 let _ = catch_unwind(AssertUnwindSafe(job));
+                quota::pace(None);
                 waiting = self.lock();
             } else {
                 waiting.sleepers += 1;
@@ -141,6 +142,11 @@ impl Pool {
             }
         }
         Ok(pool)
+    }
+
+    /// The threads of the bulk lane, the walk lane and the crew, and the one that follows a load.
+    pub(super) fn slow_threads(threads: usize) -> usize {
+        3 * threads
     }
 
     /// Jobs that wait for a thread.

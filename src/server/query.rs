@@ -53,7 +53,7 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<App>> for Call<T> {
 
 impl<T> Call<T> {
     fn check(&self, app: &App, fields: Fields) -> Result<(Options, Presence), Problem> {
-        let deadline = Deadline::at(self.arrived + fields.timeout(app.settings.max_timeout_ms)?);
+        let deadline = app.deadline(self.arrived + fields.timeout(app.settings.max_timeout_ms)?);
         Ok((fields.options()?, Presence(deadline)))
     }
 }

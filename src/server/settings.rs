@@ -26,7 +26,7 @@ pub(crate) struct Settings {
     /// Slow requests that may wait in each lane before the next gets 429; quick ones get eight times this
     #[arg(long, default_value_t = 128, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
     pub(super) max_queue: u32,
-    /// Open connections; further ones wait to be accepted
+    /// Open connections; for a further one, an idle one is closed
     #[arg(long, default_value_t = 8192, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
     pub(super) max_connections: u32,
     /// The largest timeout_ms that a request may ask for
@@ -38,12 +38,20 @@ pub(crate) struct Settings {
     /// How long to go on serving, unready, after SIGTERM, so that a load balancer can notice
     #[arg(long, default_value_t = 0, value_name = "MS", value_parser = value_parser!(u64).range(..=MOST_MS))]
     pub(super) drain_ms: u64,
+    /// The cores that slow work keeps the process under; 0 for no limit [default: the container's CPU limit]
+    #[arg(long, value_name = "CORES", value_parser = parse_cores)]
+    pub(super) cpu_limit: Option<f64>,
     /// Reload when the graph's file changes
     #[arg(long)]
     pub(super) watch: bool,
     /// How often --watch looks at the file
     #[arg(long, default_value_t = 1_000, value_name = "MS", value_parser = value_parser!(u64).range(10..=MOST_MS))]
     pub(super) watch_interval_ms: u64,
+}
+
+fn parse_cores(text: &str) -> Result<f64, &'static str> {
+    let is_valid = |&cores: &f64| cores == 0.0 || (0.001..=1e6).contains(&cores);
+    text.parse().ok().filter(is_valid).ok_or("give a number of cores, such as 1.5, or 0")
 }
 
 impl Settings {

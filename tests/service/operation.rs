@@ -1,11 +1,13 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
 use crate::harness::*;
 
 const QUICK: &str = r#"{"source": "Valjean", "target": "Javert"}"#;
+const PROBE: &str = "GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n";
 
 /// A request that cannot converge, and so runs until its time is up or its caller leaves.
 fn endless(server: &Server, timeout_ms: u64) -> TcpStream {
@@ -15,6 +17,24 @@ fn endless(server: &Server, timeout_ms: u64) -> TcpStream {
 
 fn wait_for_depth(server: &Server, depth: f64) {
     eventually("the queue has that depth", || server.metric("effres_queue_depth") == depth);
+}
+
+/// A connection that has sent these bytes, and stays open.
+fn open(server: &Server, start: &str) -> TcpStream {
+    let mut stream = TcpStream::connect(&server.address).unwrap();
+    stream.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
+    stream.write_all(start.as_bytes()).unwrap();
+    stream
+}
+
+/// Reads one short reply from a connection that may stay open.
+fn short_reply(mut stream: &TcpStream) -> std::io::Result<String> {
+    let (mut reply, mut byte) = (String::new(), [0]);
+    while !reply.ends_with('}') {
+        stream.read_exact(&mut byte)?;
+        reply.push(byte[0].into());
+    }
+    Ok(reply)
 }
 
 #[test]
@@ -35,6 +55,9 @@ fn slow_work_is_bounded_starves_nothing_and_stops_when_its_callers_leave() {
 
     drop(pending);
     wait_for_depth(&server, 0.0);
+    let abandoned = r#"effres_http_requests_total{route="/resistance/{algorithm}",status="499"}"#;
+    eventually("all who left are counted", || server.metric(abandoned) == 64.0);
+    eventually("all who left are logged", || server.log().matches("abandoned").count() == 64);
     let next = server.post(
         "/resistance/mc",
         json!({"source": "Valjean", "target": "Javert", "epsilon": 0.5, "timeout_ms": 30_000}),
@@ -100,12 +123,7 @@ fn the_port_answers_before_the_graph_is_loaded() {
 #[test]
 fn a_caller_that_dawdles_is_dropped() {
     let server = Folder::new().serve("serve --read-timeout-ms 200");
-    let partial = |start: &str| {
-        let mut stream = TcpStream::connect(&server.address).unwrap();
-        stream.set_read_timeout(Some(std::time::Duration::from_secs(30))).unwrap();
-        stream.write_all(start.as_bytes()).unwrap();
-        stream
-    };
+    let partial = |start| open(&server, start);
     Reply::read(partial("POST /resistance HTTP/1.1\r\nContent-Length: 50\r\n\r\n{")).assert_problem(
         408,
         "request_timeout",
@@ -156,4 +174,136 @@ fn keys_guard_their_own_routes_and_stay_out_of_the_log() {
         && line["route"] == "/algorithms"
         && line["status"] == 200));
     assert!(!server.log().contains("s3cret"));
+}
+
+#[test]
+fn a_full_server_closes_the_longest_idle_connection_and_never_a_busy_one() {
+    let server = Folder::new().serve("serve --threads 1 --max-connections 4 --read-timeout-ms 600000");
+    let busy = [endless(&server, 60_000), endless(&server, 60_000)];
+    wait_for_depth(&server, 1.0);
+    let [mut older, mut newer] = [(); 2].map(|()| {
+        let stream = open(&server, PROBE);
+        short_reply(&stream).unwrap();
+        stream
+    });
+    let newcomer = open(&server, PROBE);
+    short_reply(&newcomer).unwrap();
+    assert_eq!(older.read(&mut [0]).unwrap(), 0);
+    newer.write_all(PROBE.as_bytes()).unwrap();
+    short_reply(&newer).unwrap();
+
+    let _silent = [open(&server, ""), open(&server, "GET /hea")];
+    short_reply(&open(&server, PROBE)).unwrap();
+    assert_eq!(server.metric("effres_queue_depth"), 1.0);
+    drop(busy);
+}
+
+#[test]
+fn a_connection_in_steady_use_gives_way_when_the_server_is_full() {
+    let server = Folder::new().serve("serve --max-connections 1");
+    let mut steady = open(&server, PROBE);
+    short_reply(&steady).unwrap();
+    let newcomer = open(&server, PROBE);
+    eventually("it is closed", || {
+        steady.write_all(PROBE.as_bytes()).and_then(|()| short_reply(&steady)).is_err()
+    });
+    short_reply(&newcomer).unwrap();
+}
+
+#[test]
+fn no_request_stretches_the_shutdown() {
+    let mut server = Folder::new().serve("serve --threads 2 --max-timeout-ms 4000 --read-timeout-ms 600000");
+    let holder = open(&server, "GET /hea");
+    server.signal(libc::SIGTERM);
+    eventually("readiness is off", || server.get("/readyz").status == 503);
+    assert!(Reply::read(endless(&server, 4000)).json()["work"]["steps"].as_u64() > Some(0));
+    // The time of the longest request has passed, so one that comes now gets its interval and no work.
+    let last = Reply::read(endless(&server, 4000)).json();
+    assert!(last["converged"] == false && last["work"]["steps"] == 0, "{last}");
+    drop(holder);
+    assert!(server.process.wait().unwrap().success());
+}
+
+#[test]
+fn a_refusal_reaches_a_caller_who_is_still_sending() {
+    let server = Folder::new().serve("EFFRES_API_KEY=key serve");
+    let body = " ".repeat(12 << 20);
+    for (request, headers, status) in [
+        ("POST /resistance", "Authorization: Bearer wrong\r\n", 401),
+        ("POST /admin/reload", "", 401),
+        ("POST /nowhere", "", 404),
+        ("POST /graph", "", 405),
+        ("POST /resistance", "Authorization: Bearer key\r\n", 413),
+        ("POST /resistance", "Not a header\r\n", 400),
+    ] {
+        assert_eq!(Reply::read(server.send(request, headers, &body)).status, status, "{request}");
+    }
+    // A caller that would use the connection again is told not to, but only if its body was left unread.
+    let start = format!("POST /resistance HTTP/1.1\r\nContent-Length: {}\r\n", QUICK.len());
+    assert!(short_reply(&open(&server, &format!("{start}\r\n"))).unwrap().contains("connection: close"));
+    let whole = format!("{start}Authorization: Bearer key\r\n\r\n{QUICK}");
+    assert!(!short_reply(&open(&server, &whole)).unwrap().contains("connection: close"));
+}
+
+#[test]
+fn series_start_at_zero_and_cpu_time_has_fractions() {
+    let server = Folder::new().serve("serve");
+    for route in ["/resistance", "/resistance/batch", "/nearest", "/nodes"] {
+        for status in [200, 401, 429, 499, 503] {
+            let series = format!(r#"effres_http_requests_total{{route="{route}",status="{status}"}}"#);
+            assert_eq!(server.metric(&series), 0.0);
+        }
+        assert_eq!(
+            server.metric(&format!(r#"effres_http_request_duration_seconds_count{{route="{route}"}}"#)),
+            0.0
+        );
+    }
+    assert_eq!(server.metric(r#"effres_http_requests_total{route="/resistance",status="500"}"#), 0.0);
+    if cfg!(target_os = "linux") {
+        let [first, second] = [(); 2].map(|()| server.metric("process_cpu_seconds_total"));
+        assert!(0.0 < first && first < second && second < first + 0.5, "{first} and then {second}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn slow_work_keeps_under_the_cpu_limit() {
+    let server = Folder::new().serve("serve --threads 2 --cpu-limit 0.2");
+    let (start, before) = (Instant::now(), server.metric("process_cpu_seconds_total"));
+    for caller in [endless(&server, 3000), endless(&server, 3000)] {
+        assert!(Reply::read(caller).json()["work"]["steps"].as_u64() > Some(0));
+    }
+    // A busy machine only lowers this.
+    let cores = (server.metric("process_cpu_seconds_total") - before) / start.elapsed().as_secs_f64();
+    assert!(cores < 0.2, "{cores}");
+}
+
+#[test]
+fn a_misspelt_variable_is_named_and_the_log_says_who_may_query() {
+    let links = "EFFRES_SERVICE_HOST=10.0.0.1 EFFRES_SERVICE_PORT_HTTP=80 EFFRES_PORT=tcp://10.0.0.1:80 \
+                 EFFRES_PORT_80_TCP_ADDR=10.0.0.1 EFFRES_CANARY_PORT_80_TCP=tcp://10.0.0.2:80";
+    let log_of = |line: &str| {
+        let server = Folder::new().serve(line);
+        eventually("the start is logged", || server.log().contains("try:"));
+        server.log()
+    };
+    let log = log_of(&format!("{links} EFFRES_APIKEY=s3cret serve"));
+    assert!(
+        log.contains("EFFRES_APIKEY is not a setting, and is ignored; the nearest is EFFRES_API_KEY"),
+        "{log}"
+    );
+    assert!(log.contains("queries need no key") && !log.contains("s3cret"), "{log}");
+    assert_eq!(log.matches("not a setting").count(), 1, "{log}");
+    let log = log_of("EFFRES_API_KEY=s3cret EFFRES_PORT=9000 serve");
+    assert!(log.contains("queries need the API key") && log.contains("EFFRES_PORT is not"), "{log}");
+}
+
+#[test]
+fn an_output_that_cannot_be_written_is_refused_before_the_graph_is_read() {
+    let folder = Folder::new();
+    folder.put("file", "");
+    for output in ["nowhere/out", "file/out", "folder/", &"x".repeat(300)] {
+        let refusal = folder.refusal(&format!("index missing.csv --output {output}"));
+        assert!(refusal.contains(output) && !refusal.contains("missing.csv"), "{refusal}");
+    }
 }

@@ -38,7 +38,9 @@ SERVICE_MONITORS = {
                 "name": "v1",
                 "served": True,
                 "storage": True,
-                "schema": {"openAPIV3Schema": {"type": "object", "x-kubernetes-preserve-unknown-fields": True}},
+                "schema": {
+                    "openAPIV3Schema": {"type": "object", "x-kubernetes-preserve-unknown-fields": True}
+                },
             }
         ],
     },
@@ -89,7 +91,9 @@ class Namespace:
             status, wanted = deployment["status"], deployment["spec"]["replicas"]
             return (
                 status.get("observedGeneration") == deployment["metadata"]["generation"]
-                and all(status.get(count) == wanted for count in ("replicas", "updatedReplicas", "readyReplicas"))
+                and all(
+                    status.get(count) == wanted for count in ("replicas", "updatedReplicas", "readyReplicas")
+                )
                 and all(job["status"].get("succeeded") for job in self.all("jobs"))
             )
 
@@ -108,7 +112,11 @@ class ControlPlane:
         metadata = {"name": name, "labels": {"pod-security.kubernetes.io/enforce": "restricted"}}
         self.api.post("/api/v1/namespaces", json={"metadata": metadata}).raise_for_status()
         for tool, program in {"helm": helm, "kubectl": "kubectl"}.items():
-            words = [shutil.which(program) or program, f"--kubeconfig={self.kubeconfig}", f"--namespace={name}"]
+            words = [
+                shutil.which(program) or program,
+                f"--kubeconfig={self.kubeconfig}",
+                f"--namespace={name}",
+            ]
             home = shlex.quote(str(self.kubeconfig.parent))
             (folder / tool).write_text(f'#!/bin/sh\nHOME={home} exec {shlex.join(words)} "$@"\n')
             (folder / tool).chmod(0o755)

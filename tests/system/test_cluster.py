@@ -43,7 +43,9 @@ def test_every_command_of_the_manual_works(cluster):
     manual = substitute((ROOT / "docs/operations.md").read_text(), {"YOUR_REPOSITORY": "example"})
     blocks = "".join(re.findall(r"```sh\n(.*?)```", manual, re.DOTALL)).replace("\\\n", "")
     commands = re.findall(r"^(?:helm|kubectl) .*", blocks, re.MULTILINE)
-    assert sum(command.startswith("helm") for command in commands) == len(re.findall(r"\bhelm \w+ effres", manual))
+    assert sum(command.startswith("helm") for command in commands) == len(
+        re.findall(r"\bhelm \w+ effres", manual)
+    )
     installed = False
     for command in commands:
         cluster.shell(command)
@@ -110,7 +112,9 @@ def test_evictions_do_not_fail_the_job(plane, tmp_path):
     ended = {"terminated": {"exitCode": 137, "finishedAt": "2020-01-01T00:00:00Z"}}
     containers = [{"name": "index", "image": "effres", "state": ended}]
     for _ in range(cluster.the("jobs")["spec"]["backoffLimit"] + 1):
-        cluster.report(next_indexer(cluster), phase="Failed", conditions=evicted, containerStatuses=containers)
+        cluster.report(
+            next_indexer(cluster), phase="Failed", conditions=evicted, containerStatuses=containers
+        )
     next_indexer(cluster)
     cluster.roll_out()
 

@@ -24,7 +24,9 @@ EVERYTHING = {
 
 def helm(*arguments, values, program="helm"):
     """Runs it with no cluster."""
-    return attempt(program, f"--kubeconfig={os.devnull}", *arguments, "--values=-", input=yaml.safe_dump(values))
+    return attempt(
+        program, f"--kubeconfig={os.devnull}", *arguments, "--values=-", input=yaml.safe_dump(values)
+    )
 
 
 def objects(values, *flags, chart=CHART):
@@ -146,7 +148,9 @@ def test_a_pod_that_waits_for_the_job_gets_the_label_that_the_alerts_know(tmp_pa
     (tmp_path / "pods.json").write_text(json.dumps(pods))
     job = {"job_name": "effres", "file_sd_configs": [{"files": ["pods.json"]}], "relabel_configs": rules}
     (tmp_path / "prometheus.yml").write_text(yaml.safe_dump({"scrape_configs": [job]}))
-    found = run("promtool", "check", "service-discovery", "--timeout=8s", tmp_path / "prometheus.yml", "effres")
+    found = run(
+        "promtool", "check", "service-discovery", "--timeout=8s", tmp_path / "prometheus.yml", "effres"
+    )
     waiting = {target["labels"]["pod"]: target["labels"].get("waiting") for target in json.loads(found)}
     assert waiting == {"Pending": "true", "Running": None}
 

@@ -9,7 +9,7 @@ snapshot: [
 process: [threads, log_format, log_level]
 server: [
   graph, listen, api_key, admin_key, max_queue, max_connections, max_timeout_ms, read_timeout_ms, drain_ms,
-  watch, watch_interval_ms]
+  cpu_limit, watch, watch_interval_ms]
 {{- end }}
 
 {{/* A JSON object of the variables for the settings. Takes the root, and then the groups wanted. */}}

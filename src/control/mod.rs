@@ -1,5 +1,7 @@
 //! What a computation may use: how long, and how many threads.
 
+pub(crate) mod quota;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
@@ -47,7 +49,9 @@ impl Deadline {
     }
 
     /// Whether there is time for work that cannot be interrupted and takes this long.
+    /// Slow work may pause here, to keep under a CPU limit.
     pub(crate) fn allows(&self, time: Duration) -> bool {
+        quota::pace(Some(self.at));
         let allows = !self.is_cancelled() && Instant::now() + time < self.at;
         if !allows {
             self.hit.store(true, Ordering::Relaxed);
@@ -94,6 +98,11 @@ impl Crew {
 
     /// `task(0)`, `task(1)` and so on up to `count`, in order, computed here and on idle threads.
     pub(crate) fn map<T: Send>(&self, count: usize, task: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        // Brief tasks never look at a deadline, which is where other work pauses.
+        let task = |index| {
+            quota::pace(None);
+            task(index)
+        };
         let borrowed = self.borrow(count.saturating_sub(1));
         let Some(pool) = self.pool.as_ref().filter(|_| borrowed.count > 0) else {
             return (0..count).map(task).collect();
@@ -135,8 +144,9 @@ impl Drop for Borrowed<'_> {
     }
 }
 
-/// Lowers this thread's priority, so that probes and quick queries get a core at once.
+/// Lowers this thread's priority and paces it, so that probes and quick queries get a core at once.
 pub(crate) fn yield_to_quick_work() {
+    quota::mark_thread_slow();
     // SAFETY: a system call without pointers. On Linux it affects the calling thread alone.
     #[cfg(target_os = "linux")]
     unsafe {
