@@ -137,5 +137,5 @@ def test_panels_and_alerts_pick_exactly_the_query_routes(demo):
 
 
 def test_alerts_use_metrics_that_the_service_has(query):
-    names = {name for rule in RULES for name in re.findall(r"effres_\w+|up\{job="\w+"\}", rule["expr"])}
+    names = {name for rule in RULES for name in re.findall(r'effres_\w+|up\{job="\w+"\}', rule["expr"])}
     assert names and [name for name in names if not query(name)] == []
