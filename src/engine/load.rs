@@ -10,7 +10,7 @@ use crate::input::{self, ReadError, ReadOptions, Reading};
 use crate::progress::Progress;
 use crate::store::{SnapshotError, is_snapshot, release_freed_memory};
 
-const DEMO: &str = include_str!("les-miserables.csv");
+const DEMO: &str = include_str!("../data/les-miserables.csv");
 
 /// Where a graph comes from and how it is indexed.
 #[derive(Clone, Debug, Default)]

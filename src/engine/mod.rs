@@ -16,9 +16,11 @@ pub(crate) use facts::Facts;
 pub(crate) use fields::Fields;
 pub(crate) use load::{LoadError, Source};
 pub(crate) use lookup::quoted;
-pub(crate) use nearest::{Ranking, Score, Wanted};
+pub(crate) use nearest::{Ranking, Wanted};
 pub(crate) use pair::{Effort, Outcome, Reply};
 
+use crate::algorithms::nearest::Diagonal;
+pub(crate) use crate::algorithms::nearest::Score;
 use crate::algorithms::{Context, Refusal};
 use crate::control::{Crew, Deadline};
 use crate::graph::Graph;
@@ -36,7 +38,7 @@ pub(crate) struct Engine {
     from_snapshot: bool,
     walker: Walker,
     /// Prepared after the engine starts to serve, since only `/nearest` needs it.
-    diagonal: OnceLock<nearest::Diagonal>,
+    diagonal: OnceLock<Diagonal>,
     /// A node of the largest component.
     central: u32,
 }
@@ -84,7 +86,7 @@ impl Engine {
     /// Prepares what `/nearest` needs, unless the deadline passes first.
     pub(crate) fn prepare_ranking(&self, deadline: &Deadline, crew: &Crew) {
         if self.diagonal.get().is_none()
-            && let Some(diagonal) = nearest::Diagonal::prepare(&self.graph, &self.index, deadline, crew)
+            && let Some(diagonal) = Diagonal::prepare(&self.graph, &self.index, deadline, crew)
         {
             self.diagonal.get_or_init(|| diagonal);
         }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::Engine;
-use super::nearest::Diagonal;
+use crate::algorithms::nearest::Diagonal;
 use crate::graph::Graph;
 use crate::index::Index;
 use crate::store::{Reader, SnapshotError, Writer};

@@ -3,32 +3,26 @@
 //! Every part is sized before it is built, and left out if it does not fit the budget. Queries
 //! stay right without any of them.
 
-mod cg;
-mod columns;
-mod core_graph;
+mod eliminate;
 mod factor;
-mod measured;
-mod peel;
-mod potentials;
-mod preconditioner;
-mod shrinking;
 pub(crate) mod simd;
 mod sketch;
+mod solve;
 mod stored;
-mod tree;
-mod two_sides;
 
-pub(crate) use cg::{Energy, Solver, Verdict};
-use columns::Columns;
-pub(crate) use core_graph::{Core, PUSH_OVERHEAD, outflow, reciprocal};
+use eliminate::columns::Columns;
+pub(crate) use eliminate::core_graph::{Core, PUSH_OVERHEAD, outflow, reciprocal};
+use eliminate::peel;
+pub(crate) use eliminate::peel::{Frontier, Peel};
+use eliminate::shrinking::{Link, collect_rows};
 use factor::Plan;
 pub(crate) use factor::{Factor, PathScratch};
-pub(crate) use peel::{Frontier, Peel};
-pub(crate) use potentials::Potentials;
-use shrinking::{Link, collect_rows};
 use sketch::{BLOCK, LANES, Shape, Solves};
 pub(crate) use sketch::{Meter, Reading, Sketch};
-use two_sides::TwoSides;
+pub(crate) use solve::cg::{Energy, Solver, Verdict};
+pub(crate) use solve::potentials::Potentials;
+use solve::preconditioner;
+use solve::two_sides::TwoSides;
 
 use crate::graph::{Csr, Graph};
 use crate::progress::Progress;

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::columns::Columns;
-use super::tree::{Branch, Tree};
+use super::eliminate::columns::Columns;
+use super::solve::tree::{Branch, Tree};
 use super::{Core, Factor, Index, Peel, Sketch, TwoSides};
 use crate::graph::{Csr, Graph};
 use crate::store::{Array, Reader, SnapshotError, Writer};

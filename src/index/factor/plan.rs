@@ -1,7 +1,7 @@
 //! The order of elimination, and the factor's size and cost before any arithmetic.
 
 use crate::graph::Csr;
-use crate::index::peel::postorder;
+use crate::index::eliminate::peel::postorder;
 
 const NONE: u32 = u32::MAX;
 /// Ordering a core with no small separators costs more than linear time, and only small ones fit.

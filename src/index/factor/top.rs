@@ -5,7 +5,7 @@
 use rayon::prelude::*;
 
 use super::{ENTRY_ERROR, Factor, path};
-use crate::index::shrinking::split;
+use crate::index::eliminate::shrinking::split;
 use crate::store::{Array, Buffer};
 
 const MOST_NODES: usize = 4096;

@@ -9,9 +9,9 @@ use rayon::prelude::*;
 
 use super::Sketch;
 use super::modes::Modes;
-use crate::index::cg::{Solver, Verdict};
-use crate::index::columns::Columns;
+use crate::index::eliminate::columns::Columns;
 use crate::index::simd::lanes;
+use crate::index::solve::cg::{Solver, Verdict};
 use crate::index::{Core, Factor};
 use crate::progress::Progress;
 use crate::store::{Buffer, prefetch};

@@ -9,8 +9,8 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::Solves;
-use crate::index::cg::{Solver, Verdict};
 use crate::index::simd::{add_scaled, lanes};
+use crate::index::solve::cg::{Solver, Verdict};
 use crate::index::{Core, reciprocal};
 use crate::store::Buffer;
 

@@ -1,39 +1,19 @@
-//! The nodes closest to one source, by resistance or by the cosine of the pseudoinverse.
-
-mod column;
-mod diagonal;
-mod rank;
-mod search;
+//! `/nearest`: which nodes may be ranked, and the reply.
 
 use std::time::Instant;
 
-use clap::ValueEnum;
-pub(super) use diagonal::Diagonal;
-use rank::Scored;
-use search::Search;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{Effort, Engine, QueryError, quoted};
-use crate::algorithms::{Options, Tolerance, Work};
+use crate::algorithms::nearest::{Score, Scored, Search};
+use crate::algorithms::{Options, Work};
 use crate::control::Deadline;
 
 const MOST_RESULTS: u64 = 1_000;
 const MOST_CANDIDATES: usize = 10_000;
 /// A ranking whose time ran out in the queue gets no results, unless a solve costs fewer edges than this.
 const BRIEF_SOLVE: u64 = 100_000;
-/// No relative error can be met for a cosine near zero, so smaller ones count as this size.
-const SMALLEST_COSINE: f64 = 0.1;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, ToSchema, ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Score {
-    /// The effective resistance, least first. On a large graph it mostly measures popularity.
-    #[default]
-    Resistance,
-    /// The cosine of the Laplacian's pseudoinverse, greatest first.
-    Cosine,
-}
 
 /// What to rank.
 pub(crate) struct Wanted<'a, S> {
@@ -67,10 +47,6 @@ pub(crate) struct Ranked<'a> {
     pub(crate) lower: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) upper: Option<f64>,
-}
-
-fn cosine_tolerance(tolerance: Tolerance, cosine: f64) -> f64 {
-    Tolerance { epsilon: tolerance.epsilon.min(1.0), ..tolerance }.at(cosine.abs().max(SMALLEST_COSINE))
 }
 
 impl<S> Wanted<'_, S> {
@@ -108,7 +84,9 @@ impl Engine {
         let confidence =
             (1.0 - options.risk() / (1 + 4 * nodes.len()).next_power_of_two() as f64).min(1.0 - f64::EPSILON);
         let mut search = Search {
-            engine: self,
+            graph: &self.graph,
+            index: &self.index,
+            diagonal: &self.diagonal,
             source,
             k: wanted.k as usize,
             options: Options { confidence, ..*options },

@@ -7,30 +7,30 @@ use std::collections::{BTreeMap, VecDeque};
 
 use bytemuck::{Pod, Zeroable};
 
-use super::simd::{lanes, vectorized};
 use crate::graph::Csr;
+use crate::index::simd::{lanes, vectorized};
 use crate::store::Array;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Branch {
-    pub(super) node: u32,
-    pub(super) parent: u32,
+pub(crate) struct Branch {
+    pub(crate) node: u32,
+    pub(crate) parent: u32,
     resistance: f64,
 }
 
 pub(crate) struct Tree {
     /// Parents come before their children. Roots have no branch.
-    pub(super) branches: Array<Branch>,
+    pub(crate) branches: Array<Branch>,
     /// The resistance of each node's path to its root.
-    pub(super) spans: Array<f64>,
+    pub(crate) spans: Array<f64>,
 }
 
 impl Tree {
     /// Prim's algorithm on conductances rounded to powers of four, breadth first among equals: no
     /// strong edge is bypassed by weak ones, and paths are short. A component's root is its first
     /// node in `roots`.
-    pub(super) fn grow(core: &Csr, roots: impl Iterator<Item = u32>) -> Self {
+    pub(crate) fn grow(core: &Csr, roots: impl Iterator<Item = u32>) -> Self {
         const JOINED: u16 = u16::MAX;
         let mut offered = vec![0u16; core.nodes()];
         let mut spans = vec![0.0; core.nodes()];

@@ -6,7 +6,8 @@
 
 use super::exact::{self, Aim};
 use super::reduced::Reduced;
-use super::{Answer, Options, Solvers, push};
+use super::{Solvers, push};
+use crate::algorithms::{Answer, Options};
 use crate::control::Deadline;
 use crate::index::Index;
 

@@ -23,9 +23,9 @@ const LAST_PASSES: usize = 24;
 /// Nodes are renumbered by *position*: the eliminated ones first, in order, and then the core.
 pub(crate) struct Peel {
     /// Empty when nothing was eliminated and nodes keep their numbers.
-    pub(super) positions: Array<u32>,
+    pub(crate) positions: Array<u32>,
     /// Column `i` eliminates position `i`, and its rows ascend.
-    pub(super) columns: Columns,
+    pub(crate) columns: Columns,
 }
 
 /// A current on a few nodes, and the energy that it took to bring it there.
@@ -43,7 +43,7 @@ pub(crate) struct Frontier {
 
 /// Eliminates nodes of up to `most_degree` neighbours, adding at most `most_fill` edges in all.
 /// Returns the core, the original number of each of its nodes, and the eliminations.
-pub(super) fn eliminate(graph: &Csr, mut most_degree: usize, most_fill: usize) -> (Csr, Vec<u32>, Record) {
+pub(crate) fn eliminate(graph: &Csr, mut most_degree: usize, most_fill: usize) -> (Csr, Vec<u32>, Record) {
     let mut shrinking = Shrinking::new(graph);
     let mut alive: Vec<u32> = (0..graph.nodes() as u32).collect();
     let mut blocked_in = vec![0u32; graph.nodes()];
@@ -93,12 +93,12 @@ pub(super) fn eliminate(graph: &Csr, mut most_degree: usize, most_fill: usize) -
 }
 
 impl Peel {
-    pub(super) fn none() -> Self {
+    pub(crate) fn none() -> Self {
         Self { positions: Array::default(), columns: Record::new().finish() }
     }
 
     /// `core` lists the remaining nodes in their final order.
-    pub(super) fn new(record: &Record, core: &[u32]) -> Self {
+    pub(crate) fn new(record: &Record, core: &[u32]) -> Self {
         let peeled = record.nodes.len();
         let mut positions = vec![0; peeled + core.len()];
         for (position, &node) in record.nodes.iter().chain(core).enumerate() {
@@ -163,7 +163,7 @@ impl Peel {
         (frontier.energy, frontier.span, frontier.work) = (energy, span, work);
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.positions.bytes() + self.columns.bytes()
     }
 }
@@ -189,7 +189,7 @@ fn merge(mut old: &[(u32, f64)], new: impl Iterator<Item = (u32, f64)>, merged: 
 
 /// A forest's nodes with each subtree together, its root last and its largest child just before.
 /// Every parent has a higher number than its child, and a root's is out of range.
-pub(super) fn postorder(parents: &[u32]) -> Vec<u32> {
+pub(crate) fn postorder(parents: &[u32]) -> Vec<u32> {
     let count = parents.len();
     let parent = |node: usize| (parents[node] as usize).min(count);
     let (mut sizes, mut largest) = (vec![1u32; count + 1], vec![u32::MAX; count + 1]);

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::algorithms::{self, Interval};
+use crate::algorithms::{Interval, pair};
 use crate::control::{Crew, Deadline};
 use crate::graph::Graph;
 use crate::index::{Factor, Index, Verdict};
@@ -120,7 +120,7 @@ impl Diagonal {
                     Some(value) => {
                         (value, Interval { lower: value * (1.0 - ROUNDING), upper: value * (1.0 + ROUNDING) })
                     }
-                    None => algorithms::glance(graph, index, node, ground),
+                    None => pair::glance(graph, index, node, ground),
                 };
             Entry::new(estimate, interval, means.values[position][0])
         };

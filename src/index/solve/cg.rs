@@ -4,10 +4,10 @@
 //! `(b + r)ᵀx + rᵀL⁺r`. The first term is known and the tree bounds the second, so the stopping
 //! quantity is a certain bound on the error, whatever the iteration did.
 
-use super::columns::Columns;
-use super::core_graph::{Core, in_parts, reciprocal};
-use super::simd::{lanes, vectorized};
 use super::two_sides::Guess;
+use crate::index::eliminate::columns::Columns;
+use crate::index::eliminate::core_graph::{Core, in_parts, reciprocal};
+use crate::index::simd::{lanes, vectorized};
 use crate::store::Buffer;
 
 /// What a solve has established about `bᵀL⁺b`, for each lane.
@@ -19,11 +19,11 @@ pub(crate) struct Energy<const N: usize> {
     /// At most `rᵀL⁺r`.
     pub(crate) least: [f64; N],
     /// What the last iteration added to `known`.
-    pub(super) gain: [f64; N],
+    pub(crate) gain: [f64; N],
 }
 
 impl<const N: usize> Energy<N> {
-    pub(super) fn exactly(known: [f64; N]) -> Self {
+    pub(crate) fn exactly(known: [f64; N]) -> Self {
         Self { known, left: [0.0; N], least: [0.0; N], gain: [0.0; N] }
     }
 }
@@ -62,7 +62,7 @@ pub(crate) struct Solver<'a, const N: usize> {
 
 impl<'a, const N: usize> Solver<'a, N> {
     /// `currents` sum to zero on each component.
-    pub(super) fn new(core: &'a Core, preconditioner: Option<&'a Columns>, currents: &'a [[f64; N]]) -> Self {
+    pub(crate) fn new(core: &'a Core, preconditioner: Option<&'a Columns>, currents: &'a [[f64; N]]) -> Self {
         let [potentials, residual, direction, spare] = [0; 4].map(|_| Buffer::zeroed(core.nodes()));
         let energy = Energy { gain: [f64::INFINITY; N], ..Energy::exactly([0.0; N]) };
         let mut solver = Self {
@@ -82,7 +82,7 @@ impl<'a, const N: usize> Solver<'a, N> {
     }
 
     /// Goes on until `judge` has enough, gives up, or rounding stops all progress.
-    pub(super) fn solve(&mut self, mut judge: impl FnMut(&Energy<N>) -> Verdict) -> Energy<N> {
+    pub(crate) fn solve(&mut self, mut judge: impl FnMut(&Energy<N>) -> Verdict) -> Energy<N> {
         let mut verdict = judge(&self.energy);
         // The iteration's own residual drifts from the true one, so it only says when to check.
         while verdict == Verdict::GoOn {
@@ -99,11 +99,11 @@ impl<'a, const N: usize> Solver<'a, N> {
         self.energy
     }
 
-    pub(super) fn residual(&self) -> &[[f64; N]] {
+    pub(crate) fn residual(&self) -> &[[f64; N]] {
         &self.residual
     }
 
-    pub(super) fn into_potentials(self) -> Buffer<[f64; N]> {
+    pub(crate) fn into_potentials(self) -> Buffer<[f64; N]> {
         self.potentials
     }
 
@@ -179,7 +179,7 @@ impl<'a, const N: usize> Solver<'a, N> {
 
 impl Solver<'_, 1> {
     /// Starts from these potentials, unless they are worse than none.
-    pub(super) fn start_from(&mut self, Guess { mut potentials, gain, steps }: Guess) {
+    pub(crate) fn start_from(&mut self, Guess { mut potentials, gain, steps }: Guess) {
         std::mem::swap(&mut self.potentials, &mut potentials);
         self.iterations += steps;
         self.certify();
@@ -214,7 +214,7 @@ fn dot<const N: usize>(a: &[[f64; N]], b: &[[f64; N]]) -> [f64; N] {
         #[inline(always)]
         || {
             if N == 1 {
-                return [super::simd::dot(a.as_flattened(), b.as_flattened()); N];
+                return [crate::index::simd::dot(a.as_flattened(), b.as_flattened()); N];
             }
             a.iter().zip(b).fold([0.0; N], |sum, (a, b)| lanes(|lane| sum[lane] + a[lane] * b[lane]))
         },

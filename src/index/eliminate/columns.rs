@@ -5,34 +5,34 @@
 
 use std::ops::Range;
 
-use super::simd::{lanes, vectorized};
+use crate::index::simd::{lanes, vectorized};
 use crate::store::Array;
 
 pub(crate) struct Columns {
     /// The node that each column eliminates.
-    pub(super) nodes: Array<u32>,
+    pub(crate) nodes: Array<u32>,
     /// Zero for the last node of a component, which is its ground.
-    pub(super) inverse_pivots: Array<f64>,
-    pub(super) offsets: Array<u32>,
-    pub(super) rows: Array<u32>,
-    pub(super) shares: Array<f64>,
+    pub(crate) inverse_pivots: Array<f64>,
+    pub(crate) offsets: Array<u32>,
+    pub(crate) rows: Array<u32>,
+    pub(crate) shares: Array<f64>,
 }
 
 /// `Columns` while they grow.
-pub(super) struct Record {
-    pub(super) nodes: Vec<u32>,
-    pub(super) inverse_pivots: Vec<f64>,
+pub(crate) struct Record {
+    pub(crate) nodes: Vec<u32>,
+    pub(crate) inverse_pivots: Vec<f64>,
     offsets: Vec<u32>,
     rows: Vec<u32>,
     shares: Vec<f64>,
 }
 
 impl Record {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { nodes: vec![], inverse_pivots: vec![], offsets: vec![0], rows: vec![], shares: vec![] }
     }
 
-    pub(super) fn push(&mut self, node: u32, inverse_pivot: f64, shares: impl Iterator<Item = (u32, f64)>) {
+    pub(crate) fn push(&mut self, node: u32, inverse_pivot: f64, shares: impl Iterator<Item = (u32, f64)>) {
         for (row, share) in shares {
             self.rows.push(row);
             self.shares.push(share);
@@ -42,16 +42,16 @@ impl Record {
         self.offsets.push(self.rows.len() as u32);
     }
 
-    pub(super) fn column(&self, column: usize) -> impl Iterator<Item = (u32, f64)> + '_ {
+    pub(crate) fn column(&self, column: usize) -> impl Iterator<Item = (u32, f64)> + '_ {
         (self.offsets[column] as usize..self.offsets[column + 1] as usize)
             .map(|at| (self.rows[at], self.shares[at]))
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         16 * self.nodes.len() + 12 * self.rows.len()
     }
 
-    pub(super) fn finish(self) -> Columns {
+    pub(crate) fn finish(self) -> Columns {
         Columns {
             nodes: self.nodes.into(),
             inverse_pivots: self.inverse_pivots.into(),
@@ -68,12 +68,12 @@ impl Columns {
     }
 
     #[inline(always)]
-    pub(super) fn entries(&self, column: usize) -> Range<usize> {
+    pub(crate) fn entries(&self, column: usize) -> Range<usize> {
         self.offsets[column] as usize..self.offsets[column + 1] as usize
     }
 
     /// Passes each eliminated node's current on. Its own entry keeps what it held at its turn.
-    pub(super) fn forward<const N: usize>(&self, values: &mut [[f64; N]]) {
+    pub(crate) fn forward<const N: usize>(&self, values: &mut [[f64; N]]) {
         vectorized(
             #[inline(always)]
             || {
@@ -89,7 +89,7 @@ impl Columns {
     }
 
     /// After `forward`, and with potentials in place for the nodes that remain, gives all the others.
-    pub(super) fn backward<const N: usize>(&self, values: &mut [[f64; N]]) {
+    pub(crate) fn backward<const N: usize>(&self, values: &mut [[f64; N]]) {
         vectorized(
             #[inline(always)]
             || {
@@ -107,7 +107,7 @@ impl Columns {
         );
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         16 * self.nodes.len() + 12 * self.rows.len()
     }
 }

@@ -5,11 +5,11 @@
 
 use super::diagonal::{Diagonal, Entry, Grounding};
 use super::rank::Scored;
-use super::{Score, cosine_tolerance};
+use super::score::{Score, cosine_tolerance};
 use crate::algorithms::{Interval, Options};
 use crate::control::Deadline;
-use crate::engine::Engine;
-use crate::index::{Potentials, Verdict};
+use crate::graph::Graph;
+use crate::index::{Index, Potentials, Verdict};
 use crate::store::Buffer;
 
 const ROUNDING: f64 = 1e-12;
@@ -17,7 +17,8 @@ const ROUNDING: f64 = 1e-12;
 const COARSE: f64 = 1e-8;
 
 pub(super) struct Column<'a> {
-    engine: &'a Engine,
+    graph: &'a Graph,
+    index: &'a Index,
     diagonal: Option<&'a Diagonal>,
     grounding: Grounding,
     potentials: Potentials,
@@ -35,22 +36,23 @@ pub(super) struct Column<'a> {
 
 impl<'a> Column<'a> {
     pub(super) fn solve(
-        engine: &'a Engine,
+        graph: &'a Graph,
+        index: &'a Index,
         diagonal: Option<&'a Diagonal>,
         source: u32,
         score: Score,
         options: &Options,
         deadline: &Deadline,
     ) -> Self {
-        let (graph, tolerance) = (&engine.graph, options.tolerance);
+        let tolerance = options.tolerance;
         let unknown = Grounding { mean: 0.0, error: f64::INFINITY, node: source.into() };
         let grounding = diagonal.map_or(unknown, |diagonal| {
             diagonal.groundings[graph.components.label[source as usize] as usize]
         });
         let mean = diagonal.map_or(0.0, |diagonal| diagonal.entries[source as usize].mean);
         let mut currents = Buffer::zeroed(graph.csr.nodes());
-        currents[engine.index.peel.position(source) as usize] = [1.0];
-        let potentials = engine.index.potentials(currents, Some(options.risk()), |energy| {
+        currents[index.peel.position(source) as usize] = [1.0];
+        let potentials = index.potentials(currents, Some(options.risk()), |energy| {
             let (own, error) = (energy.known[0], energy.left[0].sqrt());
             let is_enough = match score {
                 // Nodes that this leaves in doubt get a query of their own.
@@ -79,7 +81,7 @@ impl<'a> Column<'a> {
         let length = root(grounding.centred(source));
         let (error, cosine_error) =
             (left.sqrt(), if left > 0.0 { left.sqrt() / length.1.lower } else { 0.0 });
-        Self { engine, diagonal, grounding, potentials, source, error, offset, length, cosine_error }
+        Self { graph, index, diagonal, grounding, potentials, source, error, offset, length, cosine_error }
     }
 
     pub(super) fn edges(&self) -> u64 {
@@ -92,14 +94,12 @@ impl<'a> Column<'a> {
     }
 
     pub(super) fn entry(&self, node: u32) -> Entry {
-        self.diagonal.map_or_else(
-            || Entry::unprepared(&self.engine.graph, node),
-            |diagonal| diagonal.entries[node as usize],
-        )
+        self.diagonal
+            .map_or_else(|| Entry::unprepared(self.graph, node), |diagonal| diagonal.entries[node as usize])
     }
 
     fn across(&self, node: u32) -> f64 {
-        self.potentials.values[self.engine.index.peel.position(node) as usize][0]
+        self.potentials.values[self.index.peel.position(node) as usize][0]
     }
 
     /// The most that the solve's error moves the resistance to a node with this entry.

@@ -6,12 +6,12 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::columns::Columns;
-use super::shrinking::Shrinking;
 use crate::graph::Csr;
+use crate::index::eliminate::columns::Columns;
+use crate::index::eliminate::shrinking::Shrinking;
 
 /// `None` if it would take more than `most_bytes`.
-pub(super) fn approximate_cholesky(core: &Csr, seed: u64, most_bytes: usize) -> Option<Columns> {
+pub(crate) fn approximate_cholesky(core: &Csr, seed: u64, most_bytes: usize) -> Option<Columns> {
     // It has at least an entry an edge, and seldom fewer than two.
     if 24 * core.edges() > most_bytes {
         return None;

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::simd::{lanes, vectorized};
-use super::tree::Tree;
 use crate::graph::Csr;
+use crate::index::simd::{lanes, vectorized};
+use crate::index::solve::tree::Tree;
 use crate::store::{Array, prefetch};
 
 /// What a push costs apart from its edges, in edges.
@@ -20,7 +20,7 @@ pub(crate) struct Core {
 
 impl Core {
     /// The ground of each component is its last node if `ground_last`, else its strongest.
-    pub(super) fn new(csr: Csr, ground_last: bool) -> Self {
+    pub(crate) fn new(csr: Csr, ground_last: bool) -> Self {
         let mut nodes: Vec<u32> = (0..csr.nodes() as u32).collect();
         let degrees: Array<f64> = nodes.iter().map(|&node| csr.degree(node)).collect();
         let cost = |node: u32| (csr.entries(node).len() + PUSH_OVERHEAD) as f64;
@@ -42,7 +42,7 @@ impl Core {
     }
 
     /// Hands `L · potentials` to `take` a stripe at a time, each with its first node.
-    pub(super) fn apply_in_stripes<const N: usize>(
+    pub(crate) fn apply_in_stripes<const N: usize>(
         &self,
         potentials: &[[f64; N]],
         mut take: impl FnMut(usize, &[[f64; N]]),
@@ -79,14 +79,14 @@ impl Core {
     }
 
     /// The part of the index that no budget can leave out.
-    pub(super) fn base_bytes(&self) -> usize {
+    pub(crate) fn base_bytes(&self) -> usize {
         self.degrees.bytes() + self.yields.bytes() + self.tree.spans.bytes() + self.tree.branches.bytes()
     }
 }
 
 /// Runs `task` on parts of `values`, each with its first node. Only building solves for several
 /// currents at once, so only then are the pool's other threads used.
-pub(super) fn in_parts<const N: usize>(
+pub(crate) fn in_parts<const N: usize>(
     values: &mut [[f64; N]],
     task: impl Fn(usize, &mut [[f64; N]]) + Sync,
 ) {

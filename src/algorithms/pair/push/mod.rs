@@ -12,7 +12,7 @@ use gauge::Gauge;
 use relax::Relaxation;
 
 use super::reduced::Reduced;
-use super::{Algorithm, Answer, Tolerance, Work};
+use crate::algorithms::{Algorithm, Answer, Tolerance, Work};
 use crate::control::Deadline;
 use crate::index::{Index, PUSH_OVERHEAD};
 

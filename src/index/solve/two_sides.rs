@@ -7,8 +7,8 @@
 
 use std::cmp::Reverse;
 
-use super::{Peel, reciprocal};
 use crate::graph::{Csr, Graph};
+use crate::index::{Peel, reciprocal};
 use crate::store::{Array, Buffer, Reader, SnapshotError, Writer};
 
 /// Rows of like length are summed side by side, which leaves no branch to mispredict.
@@ -30,19 +30,19 @@ struct Side {
     weights: Array<[f32; ROWS]>,
 }
 
-pub(super) struct TwoSides {
+pub(crate) struct TwoSides {
     /// The kind that is kept, and the kind that is eliminated.
     sides: [Side; 2],
     /// For each node of the core, twice its place on its side, plus the side.
     places: Array<u32>,
 }
 
-pub(super) struct Guess {
+pub(crate) struct Guess {
     /// On the core.
-    pub(super) potentials: Buffer<[f64; 1]>,
+    pub(crate) potentials: Buffer<[f64; 1]>,
     /// What the last step added to the energy.
-    pub(super) gain: f64,
-    pub(super) steps: usize,
+    pub(crate) gain: f64,
+    pub(crate) steps: usize,
 }
 
 impl Side {
@@ -106,7 +106,7 @@ impl Side {
 
 impl TwoSides {
     /// `None` if the graph has one kind of node, or this would take more than `most_bytes`.
-    pub(super) fn build(graph: &Graph, peel: &Peel, most_bytes: usize) -> Option<Self> {
+    pub(crate) fn build(graph: &Graph, peel: &Peel, most_bytes: usize) -> Option<Self> {
         let (csr, prefix) = (&graph.csr, format!("{}:", graph.sides.as_ref()?[0]));
         let mut nodes: Vec<u32> = (0..csr.nodes() as u32).collect();
         nodes.sort_by_key(|&node| Reverse(csr.entries(node).len()));
@@ -131,7 +131,7 @@ impl TwoSides {
     }
 
     /// Steps until `is_enough` accepts the energy so far and the last step's gain.
-    pub(super) fn guess(&self, on_core: &[[f64; 1]], is_enough: impl Fn(f64, f64) -> bool) -> Guess {
+    pub(crate) fn guess(&self, on_core: &[[f64; 1]], is_enough: impl Fn(f64, f64) -> bool) -> Guess {
         let [kept, eliminated] = &self.sides;
         let zeros = || self.sides.each_ref().map(|side| vec![0f32; side.degrees.len()]);
         let padded = |side: &Side| vec![0f32; (side.degrees.len() + 1).next_power_of_two()];
@@ -170,14 +170,14 @@ impl TwoSides {
         Guess { potentials, gain, steps }
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         let bytes = |side: &Side| {
             side.degrees.bytes() + side.offsets.bytes() + side.targets.bytes() + side.weights.bytes()
         };
         self.places.bytes() + self.sides.iter().map(bytes).sum::<usize>()
     }
 
-    pub(super) fn save<'a>(&'a self, writer: &mut Writer<'a>) {
+    pub(crate) fn save<'a>(&'a self, writer: &mut Writer<'a>) {
         writer.array("sides.places", &self.places);
         for (name, side) in SECTIONS.iter().zip(&self.sides) {
             writer.array(&format!("{name}.degrees"), &side.degrees);
@@ -187,7 +187,7 @@ impl TwoSides {
         }
     }
 
-    pub(super) fn load(reader: &Reader, core_nodes: usize) -> Result<Self, SnapshotError> {
+    pub(crate) fn load(reader: &Reader, core_nodes: usize) -> Result<Self, SnapshotError> {
         let [kept, eliminated] = SECTIONS.map(|name| {
             let targets = reader.array(&format!("{name}.targets"))?;
             let offsets = reader.offsets(&format!("{name}.offsets"), targets.len())?;

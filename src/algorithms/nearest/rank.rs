@@ -11,10 +11,10 @@ const NOISE_BITS: u32 = 14;
 
 /// A node with its score. Less is better.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Scored {
-    pub(super) node: u32,
-    pub(super) estimate: f64,
-    pub(super) interval: Interval,
+pub(crate) struct Scored {
+    pub(crate) node: u32,
+    pub(crate) estimate: f64,
+    pub(crate) interval: Interval,
 }
 
 impl Scored {

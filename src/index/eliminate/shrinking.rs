@@ -13,9 +13,9 @@ const ABSENT: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
-pub(super) struct Link {
-    pub(super) node: u32,
-    pub(super) weight: f64,
+pub(crate) struct Link {
+    pub(crate) node: u32,
+    pub(crate) weight: f64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -27,7 +27,7 @@ enum State {
     Eliminated,
 }
 
-pub(super) struct Shrinking<'a> {
+pub(crate) struct Shrinking<'a> {
     base: &'a Csr,
     lists: Vec<Vec<Link>>,
     states: Vec<State>,
@@ -35,11 +35,11 @@ pub(super) struct Shrinking<'a> {
     floors: Vec<u32>,
     /// Where each neighbour stands in the list being tidied.
     slots: Vec<u32>,
-    pub(super) record: Record,
+    pub(crate) record: Record,
 }
 
 impl<'a> Shrinking<'a> {
-    pub(super) fn new(base: &'a Csr) -> Self {
+    pub(crate) fn new(base: &'a Csr) -> Self {
         let nodes = base.nodes();
         Self {
             base,
@@ -51,7 +51,7 @@ impl<'a> Shrinking<'a> {
         }
     }
 
-    pub(super) fn is_alive(&self, node: u32) -> bool {
+    pub(crate) fn is_alive(&self, node: u32) -> bool {
         self.states[node as usize] != State::Eliminated
     }
 
@@ -63,7 +63,7 @@ impl<'a> Shrinking<'a> {
     }
 
     /// The node's neighbours in `star`, if it has no more than `most`.
-    pub(super) fn star(&mut self, node: u32, most: usize, star: &mut Vec<Link>) -> bool {
+    pub(crate) fn star(&mut self, node: u32, most: usize, star: &mut Vec<Link>) -> bool {
         if self.floors[node as usize] as usize > most {
             return false;
         }
@@ -87,7 +87,7 @@ impl<'a> Shrinking<'a> {
     }
 
     /// About how many edges joining these neighbours would add. Long lists are not searched.
-    pub(super) fn unjoined_pairs(&self, star: &[Link]) -> usize {
+    pub(crate) fn unjoined_pairs(&self, star: &[Link]) -> usize {
         let adds = |a: u32, b: u32| self.lists[a as usize].iter().take(4096).any(|link| link.node == b);
         let is_joined = |a: u32, b: u32| self.base.entry(a, b).is_some() || adds(a, b) || adds(b, a);
         (0..star.len())
@@ -98,7 +98,7 @@ impl<'a> Shrinking<'a> {
     }
 
     /// Removes the centre of `star` and returns its pivot. The caller joins the neighbours.
-    pub(super) fn eliminate(&mut self, node: u32, star: &[Link]) -> f64 {
+    pub(crate) fn eliminate(&mut self, node: u32, star: &[Link]) -> f64 {
         let pivot: f64 = star.iter().map(|link| link.weight).sum();
         let inverse = if star.is_empty() { 0.0 } else { 1.0 / pivot };
         self.record.push(node, inverse, star.iter().map(|link| (link.node, link.weight / pivot)));
@@ -111,7 +111,7 @@ impl<'a> Shrinking<'a> {
         pivot
     }
 
-    pub(super) fn join(&mut self, a: u32, b: u32, weight: f64) {
+    pub(crate) fn join(&mut self, a: u32, b: u32, weight: f64) {
         // What underflows is far below the rounding of the edges through the star's heaviest arm.
         if weight >= f64::MIN_POSITIVE {
             self.lists[a as usize].push(Link { node: b, weight });
@@ -120,7 +120,7 @@ impl<'a> Shrinking<'a> {
     }
 
     /// The graph on the living nodes, which `alive` lists in ascending order, and the record.
-    pub(super) fn finish(mut self, alive: &[u32]) -> (Csr, Record) {
+    pub(crate) fn finish(mut self, alive: &[u32]) -> (Csr, Record) {
         for (rank, &node) in alive.iter().enumerate() {
             self.slots[node as usize] = rank as u32;
         }
@@ -133,7 +133,7 @@ impl<'a> Shrinking<'a> {
 }
 
 /// Builds a graph from its rows, which may be unsorted and name a neighbour more than once.
-pub(super) fn collect_rows(nodes: usize, row: impl Fn(usize, &mut Vec<Link>) + Sync) -> Csr {
+pub(crate) fn collect_rows(nodes: usize, row: impl Fn(usize, &mut Vec<Link>) + Sync) -> Csr {
     // A stable sort adds parallel edges in the same order at both ends, so weights stay symmetric.
     let merged = |node: usize, links: &mut Vec<Link>| {
         links.clear();
@@ -171,7 +171,7 @@ pub(super) fn collect_rows(nodes: usize, row: impl Fn(usize, &mut Vec<Link>) + S
 }
 
 /// Cuts a slice into consecutive parts of the given lengths.
-pub(super) fn split<T>(mut items: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
+pub(crate) fn split<T>(mut items: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
     let cut = |length| {
         let (part, rest) = std::mem::take(&mut items).split_at_mut(length);
         items = rest;

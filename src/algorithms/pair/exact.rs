@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::reduced::Reduced;
-use super::{Algorithm, Answer, Guarantee, Interval, Tolerance, Work};
+use crate::algorithms::{Algorithm, Answer, Guarantee, Interval, Tolerance, Work};
 use crate::control::Deadline;
 use crate::index::{Energy, Index, PathScratch, Verdict};
 use crate::store::Buffer;

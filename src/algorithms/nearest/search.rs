@@ -1,38 +1,37 @@
 //! Scores every eligible node roughly, and spends queries on those near the cut.
 
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use super::column::Column;
-use super::diagonal::Entry;
+use super::diagonal::{Diagonal, Entry};
 use super::rank::{self, Scored};
-use super::{Score, cosine_tolerance};
-use crate::algorithms::{self, Answer, EpsilonMode, Options, Tolerance};
+use super::score::{Score, cosine_tolerance};
+use crate::algorithms::{Answer, EpsilonMode, Options, Tolerance, pair};
 use crate::control::Deadline;
-use crate::engine::Engine;
+use crate::graph::Graph;
+use crate::index::Index;
 
 /// The first, rough look at a node allows this many times the error.
 const ROUGH: f64 = 4.0;
 
-pub(super) struct Search<'a> {
-    pub(super) engine: &'a Engine,
-    pub(super) source: u32,
-    pub(super) k: usize,
-    pub(super) options: Options,
-    pub(super) deadline: &'a Deadline,
-    pub(super) edges: u64,
+pub(crate) struct Search<'a> {
+    pub(crate) graph: &'a Graph,
+    pub(crate) index: &'a Index,
+    /// Empty until it has been prepared.
+    pub(crate) diagonal: &'a OnceLock<Diagonal>,
+    pub(crate) source: u32,
+    pub(crate) k: usize,
+    pub(crate) options: Options,
+    pub(crate) deadline: &'a Deadline,
+    pub(crate) edges: u64,
 }
 
 impl<'a> Search<'a> {
     fn query(&mut self, a: u32, b: u32, tolerance: Tolerance, in_full: bool) -> Answer {
         let tolerance =
             Tolerance { epsilon: tolerance.epsilon * if in_full { 1.0 } else { ROUGH }, ..tolerance };
-        let answer = algorithms::solve(
-            &self.engine.index,
-            a,
-            b,
-            &Options { tolerance, ..self.options },
-            self.deadline,
-        );
+        let answer = pair::solve(self.index, a, b, &Options { tolerance, ..self.options }, self.deadline);
         self.edges += answer.work.edges;
         answer
     }
@@ -40,12 +39,13 @@ impl<'a> Search<'a> {
     fn column(&mut self, score: Score) -> Column<'a> {
         // Just after a start the diagonal may be on its way. Without it a ranking is a guess.
         let patience = self.deadline.within(self.deadline.remaining().mul_f64(0.8));
-        while self.engine.diagonal.get().is_none() && !patience.passed() {
+        while self.diagonal.get().is_none() && !patience.passed() {
             std::thread::sleep(Duration::from_millis(1));
         }
         let column = Column::solve(
-            self.engine,
-            self.engine.diagonal.get(),
+            self.graph,
+            self.index,
+            self.diagonal.get(),
             self.source,
             score,
             &self.options,
@@ -59,7 +59,7 @@ impl<'a> Search<'a> {
     fn one_by_one(&mut self, nodes: &[u32]) -> Option<Vec<Scored>> {
         /// What a query costs apart from its edges, in edges.
         const OVERHEAD: u64 = 1_000;
-        let share = self.engine.index.solve_cost() / nodes.len() as u64;
+        let share = self.index.solve_cost() / nodes.len() as u64;
         let scores = (1..).zip(nodes).map(|(done, &node)| {
             (self.edges + OVERHEAD * done <= share * (done + nodes.len() as u64 / 8)).then(|| {
                 let answer = self.query(self.source, node, self.options.tolerance, false);
@@ -79,7 +79,7 @@ impl<'a> Search<'a> {
         Some(Entry::new(answer.resistance, answer.interval, entry.mean))
     }
 
-    pub(super) fn by_resistance(&mut self, nodes: &[u32]) -> (Vec<Scored>, bool) {
+    pub(crate) fn by_resistance(&mut self, nodes: &[u32]) -> (Vec<Scored>, bool) {
         let (contenders, column) = match self.one_by_one(nodes) {
             Some(scores) => (rank::contenders(scores, self.k, |scored, _| Some(scored)), None),
             None => {
@@ -126,7 +126,7 @@ impl<'a> Search<'a> {
         Scored::new(scored.node, inner.map_or(estimate, |inner| inner.nearest(estimate)), answer.interval)
     }
 
-    pub(super) fn by_cosine(&mut self, nodes: &[u32]) -> (Vec<Scored>, bool) {
+    pub(crate) fn by_cosine(&mut self, nodes: &[u32]) -> (Vec<Scored>, bool) {
         let (column, tolerance) = (self.column(Score::Cosine), self.options.tolerance);
         let contenders =
             rank::contenders(nodes, self.k, |&node, cut| column.negated_cosine_within(node, cut));

@@ -1,6 +1,6 @@
 //! A pair after elimination: a known energy, and a current on the core whose energy is the rest.
 
-use super::Interval;
+use crate::algorithms::Interval;
 use crate::index::{Frontier, Index};
 
 /// Covers the relative rounding of the index and of a query's sums, each a few thousand operations deep.

@@ -4,7 +4,7 @@
 //! at the sketch is nearly tight but costs a few itself, so it waits until the iteration's own gains
 //! suggest that the goal is met.
 
-use super::{Energy, Index, Meter, Solver, Verdict};
+use crate::index::{Energy, Index, Meter, Solver, Verdict};
 
 /// The first guess at what is left, in units of the last iteration's gain.
 const FIRST_GUESS: f64 = 3.0;

@@ -2,7 +2,7 @@
 //!
 //! Each component has a *ground*, which stays at zero and takes up whatever current is left over.
 
-use super::{Energy, Index, Verdict};
+use crate::index::{Energy, Index, Verdict};
 use crate::store::Buffer;
 
 pub(crate) struct Potentials {
@@ -34,7 +34,7 @@ impl Index {
         let (energy, edges) = if let Some(factor) = &self.factor {
             let block = on_core.as_flattened_mut();
             factor.forward(0, block, 1);
-            let known = super::simd::dot(block, block);
+            let known = crate::index::simd::dot(block, block);
             factor.backward(0, block, 1);
             (Energy::exactly([known]), factor.entries())
         } else {

@@ -1,0 +1,24 @@
+//! What a ranking is by, and how far off a cosine may be.
+
+use clap::ValueEnum;
+use serde::Deserialize;
+use utoipa::ToSchema;
+
+use crate::algorithms::Tolerance;
+
+/// No relative error can be met for a cosine near zero, so smaller ones count as this size.
+const SMALLEST_COSINE: f64 = 0.1;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, ToSchema, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Score {
+    /// The effective resistance, least first. On a large graph it mostly measures popularity.
+    #[default]
+    Resistance,
+    /// The cosine of the Laplacian's pseudoinverse, greatest first.
+    Cosine,
+}
+
+pub(super) fn cosine_tolerance(tolerance: Tolerance, cosine: f64) -> f64 {
+    Tolerance { epsilon: tolerance.epsilon.min(1.0), ..tolerance }.at(cosine.abs().max(SMALLEST_COSINE))
+}
