@@ -682,7 +682,7 @@ components:
         edges:
           type: integer
           format: int64
-          description: Edges and factor entries read by `exact` and `push`.
+          description: Edges and factor entries read other than by walks.
           minimum: 0
         steps:
           type: integer
@@ -1223,6 +1223,9 @@ components:
       - work
       - graph_version
       properties:
+        advice:
+          type: string
+          description: 'If a walk algorithm did not converge: what it would take, and what to do instead.'
         algorithm:
           $ref: '#/components/schemas/Algorithm'
           description: What ran, so never `auto`.
@@ -1255,6 +1258,10 @@ components:
           - number
           - 'null'
           format: double
+        needed_ms:
+          type: number
+          format: double
+          description: 'With `advice`: roughly the time that it would have needed, where time is what it lacked.'
         resistance:
           type:
           - number

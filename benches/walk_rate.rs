@@ -25,10 +25,10 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use control::{Crew, Deadline};
-use graph::Csr;
+use graph::{Components, Csr};
 use rand::{Rng, RngExt, SeedableRng};
 use rayon::slice::ParallelSliceMut;
-use walk::{Batch, LANES, Random, Schedule, Walker};
+use walk::{Batch, LANES, Random, Schedule, Tables};
 
 const LENGTH: usize = 1024;
 const TRIES: usize = 15;
@@ -46,9 +46,11 @@ fn main() -> Result<(), Box<dyn Error>> {
             None => input::read_path(name.as_ref(), &Default::default(), &progress::Silent)?.0.csr,
         };
         csr.weights = Default::default();
+        let tables = Tables::new(&csr, &Components::find(&csr));
         // In turn, so that a busy spell of the machine slows all three alike.
-        let tries: Vec<[Timing; 3]> =
-            (0..TRIES).map(|_| [one_at_a_time(&csr), engine(&csr, 1), engine(&csr, 2)]).collect();
+        let tries: Vec<[Timing; 3]> = (0..TRIES)
+            .map(|_| [one_at_a_time(&csr), engine(&csr, &tables, 1), engine(&csr, &tables, 2)])
+            .collect();
         let [single, one, two] = [0, 1, 2].map(|way| {
             let mut timings: Vec<Timing> = tries.iter().map(|timings| timings[way]).collect();
             timings.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -110,13 +112,13 @@ fn one_at_a_time(csr: &Csr) -> Timing {
     ((WALKS * LENGTH) as f64 / began.elapsed().as_secs_f64() / 1e6, degrees / WALKS as f64)
 }
 
-fn engine(csr: &Csr, threads: usize) -> Timing {
+fn engine(csr: &Csr, tables: &Tables, threads: usize) -> Timing {
     const BATCHES: u64 = 512;
-    let (walker, crew, deadline) = (Walker::new(csr), Crew::new(threads), Deadline::never());
+    let (crew, deadline) = (Crew::new(threads), Deadline::never());
     let mut schedule = Schedule::new(&crew, &deadline, 3, [0, 0], None);
     let work = |batch: &mut Batch| {
         let mut random = batch.random(1);
-        let mut swarm = walker.swarm((0..LANES).map(|_| start(csr, &mut random)), batch.random(0));
+        let mut swarm = tables.swarm((0..LANES).map(|_| start(csr, &mut random)), batch.random(0));
         for _ in 0..LENGTH {
             if batch.spend(LANES) {
                 swarm.step();
@@ -125,7 +127,7 @@ fn engine(csr: &Csr, threads: usize) -> Timing {
         swarm.positions.iter().map(|&node| csr.degree(node)).sum::<f64>()
     };
     let (began, mut degrees) = (Instant::now(), 0.0);
-    schedule.run(BATCHES, work, |more| {
+    schedule.run(0..BATCHES, work, |more| {
         degrees += more;
         ControlFlow::Continue(())
     });

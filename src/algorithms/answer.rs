@@ -43,8 +43,16 @@ pub(crate) enum Guarantee {
 pub(crate) struct Work {
     pub(crate) walks: u64,
     pub(crate) steps: u64,
-    /// Edges and factor entries read by the methods that do not walk.
+    /// Edges and factor entries read other than by walks.
     pub(crate) edges: u64,
+}
+
+/// What a walk algorithm that did not converge would have needed.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Advice {
+    /// `None` if it is not a matter of time.
+    pub(crate) needed_ms: Option<f64>,
+    pub(crate) text: String,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -52,6 +60,7 @@ pub(crate) struct Answer {
     pub(crate) resistance: f64,
     pub(crate) interval: Interval,
     pub(crate) converged: bool,
+    pub(crate) advice: Option<Advice>,
     pub(crate) guarantee: Guarantee,
     pub(crate) assumptions: Vec<String>,
     pub(crate) algorithm: Algorithm,
@@ -72,6 +81,7 @@ impl Answer {
             resistance: good.unwrap_or(interval).nearest(estimate),
             interval,
             converged: good.is_some(),
+            advice: None,
             guarantee: Guarantee::Bounded,
             assumptions: Vec::new(),
             algorithm,

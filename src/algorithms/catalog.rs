@@ -19,7 +19,7 @@ pub(crate) struct Description {
 impl Algorithm {
     pub(crate) fn describe(self) -> Description {
         const ANY: &str = "any pair";
-        const MIXING: &str = "any pair; converges only where walks mix quickly";
+        const MIXING: &str = "any pair; the time grows with the graph's mixing time";
         const EDGE: &str = "edges only";
         let (summary, own, applies_to): (_, &[_], _) = match self {
             Self::Auto => ("The cheaper of exact and push, pair by pair.", &["confidence"], ANY),
@@ -35,11 +35,7 @@ impl Algorithm {
             }
             Self::Mc => ("Counts walks that meet the target before they return.", &["gamma"], ANY),
             Self::Mc2 => ("Counts walks that first reach the target by the edge itself.", &["gamma"], EDGE),
-            Self::St => (
-                "Estimates a ratio of spanning-tree counts.",
-                &[],
-                "any pair; converges only on graphs of a few nodes",
-            ),
+            Self::St => ("Estimates a ratio of spanning-tree counts, by walks that return.", &[], MIXING),
             Self::Ust => ("Counts uniform spanning trees that hold the edge.", &[], EDGE),
         };
         let sampling: &[_] =

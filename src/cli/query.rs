@@ -1,13 +1,14 @@
 //! `effres query`: one pair as JSON, or a file of pairs as CSV.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::settings::Common;
 use super::table::{Table, guarded};
 use super::terminal::Bars;
-use super::{Failure, MOST_TIMEOUT_MS, load, print_json};
+use super::{Failure, MOST_TIMEOUT_MS, load, print_json, with_spinner};
+use crate::algorithms::Algorithm;
 use crate::control::{Crew, Deadline};
-use crate::engine::Fields;
+use crate::engine::{Engine, Fields};
 use crate::progress::Progress;
 
 /// Rows computed before any is written.
@@ -32,11 +33,21 @@ pub(super) struct Query {
     common: Common,
 }
 
+/// Loads the graph, and measures what the algorithm needs of it, so that the first pair's time is its own.
+pub(super) fn load_for(algorithm: Algorithm, common: &Common, graph: &Path) -> Result<Engine, Failure> {
+    let engine = load(common, graph)?;
+    if matches!(algorithm, Algorithm::Tp | Algorithm::Tpc | Algorithm::St) {
+        with_spinner("measuring lambda", || engine.measure_spectrum(&Deadline::never()));
+    }
+    Ok(engine)
+}
+
 impl Query {
     pub(super) fn run(self) -> Result<(), Failure> {
         let (options, timeout) = (self.fields.options()?, self.fields.timeout(MOST_TIMEOUT_MS)?);
         let pairs = self.pairs.as_deref().map(crate::input::read_pairs).transpose()?;
-        let (engine, crew) = (load(&self.common, &self.graph)?, Crew::new(self.common.threads()));
+        let engine = load_for(options.algorithm, &self.common, &self.graph)?;
+        let crew = Crew::new(self.common.threads());
         let answer = |[source, target]: &[String; 2]| {
             engine.pair([source, target], &options, &Deadline::after(timeout), &crew)
         };

@@ -31,6 +31,14 @@ pub(crate) struct Reply<'a> {
     pub(crate) commute_time: Option<f64>,
     /// Whether `resistance` is within `epsilon` of every value in the interval.
     pub(crate) converged: bool,
+    /// If a walk algorithm did not converge: what it would take, and what to do instead.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub(crate) advice: Option<String>,
+    /// With `advice`: roughly the time that it would have needed, where time is what it lacked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub(crate) needed_ms: Option<f64>,
     pub(crate) guarantee: Guarantee,
     /// What a `conditional` interval depends on.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -47,7 +55,7 @@ pub(crate) struct Reply<'a> {
 pub(crate) struct Effort {
     pub(crate) walks: u64,
     pub(crate) steps: u64,
-    /// Edges and factor entries read by `exact` and `push`.
+    /// Edges and factor entries read other than by walks.
     pub(crate) edges: u64,
     /// Microseconds spent computing, without the wait in the queue.
     pub(crate) compute_us: f64,
@@ -121,6 +129,8 @@ impl Engine {
             upper: number(answer.interval.upper),
             commute_time: number((answer.resistance * self.graph.components.of(source).volume).min(f64::MAX)),
             converged: answer.converged,
+            needed_ms: answer.advice.as_ref().and_then(|advice| advice.needed_ms),
+            advice: answer.advice.map(|advice| advice.text),
             guarantee: answer.guarantee,
             assumptions: answer.assumptions,
             confidence: options.confidence,

@@ -24,6 +24,7 @@ impl Component {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Components {
     /// Each node's index into `list`.
     pub(crate) label: Array<u32>,

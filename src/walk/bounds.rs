@@ -5,6 +5,30 @@
 
 use statrs::distribution::{Binomial, DiscreteCDF};
 
+/// A search for an interval's end may leave it too wide by this share.
+const BISECTION_SHARE: f64 = 1e-3;
+/// The best bet is about the radius over the variance, and no run gets that below 2⁻³² of the first.
+const BETS: i32 = 32;
+
+/// What is kept of some samples.
+pub(crate) trait Tally: Copy + Default + Send {
+    fn add(&mut self, other: Self);
+
+    /// What `factor` times as many samples would give, if they were just like these.
+    fn times(self, factor: f64) -> Self;
+}
+
+impl<T: Tally> Tally for [T; 2] {
+    fn add(&mut self, other: Self) {
+        self[0].add(other[0]);
+        self[1].add(other[1]);
+    }
+
+    fn times(self, factor: f64) -> Self {
+        self.map(|tally| tally.times(factor))
+    }
+}
+
 /// Independent trials with one chance of success.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Trials {
@@ -12,12 +36,19 @@ pub(crate) struct Trials {
     pub(crate) successes: u64,
 }
 
-impl Trials {
-    pub(crate) fn add(&mut self, other: Self) {
+impl Tally for Trials {
+    fn add(&mut self, other: Self) {
         self.count += other.count;
         self.successes += other.successes;
     }
 
+    fn times(self, factor: f64) -> Self {
+        let times = |count: u64| (count as f64 * factor) as u64;
+        Self { count: times(self.count), successes: times(self.successes) }
+    }
+}
+
+impl Trials {
     pub(crate) fn share(self) -> f64 {
         self.successes as f64 / self.count.max(1) as f64
     }
@@ -33,55 +64,94 @@ impl Trials {
         let term = |seen: f64, chance: f64| if seen > 0.0 { seen * (seen / chance).ln() } else { 0.0 };
         [0.0, 1.0].map(|mut outside: f64| {
             let mut inside = share;
-            while (outside - inside).abs() > 1e-3 * (outside - share).abs()
-                && (outside - inside).abs() > 1e-15 * outside
+            // The outer end is returned, so stopping early only widens the interval.
+            while (outside - inside).abs() > BISECTION_SHARE * (outside - share).abs()
+                && (outside - inside).abs() > 4.0 * f64::EPSILON * outside
             {
                 let middle = (inside + outside) / 2.0;
-                let is_inside = term(share, middle) + term(1.0 - share, 1.0 - middle) <= limit;
-                *if is_inside { &mut inside } else { &mut outside } = middle;
+                if term(share, middle) + term(1.0 - share, 1.0 - middle) <= limit {
+                    inside = middle;
+                } else {
+                    outside = middle;
+                }
             }
             outside
         })
     }
 }
 
-/// Independent samples of one distribution on `[−1, 1]`.
+/// Independent samples of one distribution.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Moments {
     pub(crate) count: u64,
     sum: f64,
     squares: f64,
+    /// At least the size of every sample.
+    pub(crate) peak: f64,
 }
 
 impl FromIterator<f64> for Moments {
     fn from_iter<I: IntoIterator<Item = f64>>(samples: I) -> Self {
         let mut moments = Self::default();
-        samples
-            .into_iter()
-            .for_each(|sample| moments.add(Self { count: 1, sum: sample, squares: sample * sample }));
+        for sample in samples {
+            moments.add(Self { count: 1, sum: sample, squares: sample * sample, peak: sample.abs() });
+        }
         moments
     }
 }
 
-impl Moments {
-    pub(crate) fn add(&mut self, other: Self) {
+impl Tally for Moments {
+    fn add(&mut self, other: Self) {
         self.count += other.count;
         self.sum += other.sum;
         self.squares += other.squares;
+        self.peak = self.peak.max(other.peak);
     }
 
+    fn times(self, factor: f64) -> Self {
+        let count = (self.count as f64 * factor) as u64;
+        let factor = count as f64 / self.count.max(1) as f64;
+        Self { count, sum: self.sum * factor, squares: self.squares * factor, peak: self.peak }
+    }
+}
+
+impl Moments {
     pub(crate) fn mean(self) -> f64 {
         self.sum / self.count.max(1) as f64
     }
 
-    /// How far the true mean may be from `mean`. For `x ≥ −1` and a bet `b` in `[0, 1)`,
-    /// `exp(bx − ψ(b)x²) ≤ 1 + bx` with `ψ(b) = −ln(1 − b) − b` (Fan, Grama and Liu 2015). The risk is
-    /// split over both signs and a fixed ladder of bets, and the best bet is taken.
-    pub(crate) fn radius(self, risk: f64) -> f64 {
-        const BETS: i32 = 14;
-        let limit = (2.0 * f64::from(BETS) / risk).ln();
-        let radius = |bet: f64| (limit + (-(-bet).ln_1p() - bet) * self.squares) / (bet * self.count as f64);
-        (0..BETS).map(|rung| radius(0.8 * 0.5f64.powi(rung))).fold(f64::INFINITY, f64::min)
+    /// How far the true mean may be from `mean`, if no sample can be larger in size than `range`.
+    pub(crate) fn radius(self, range: f64, risk: f64) -> f64 {
+        self.radius_by_ladder(range, range, risk)
+    }
+
+    /// As `radius`, for a `range` that is only learnt from the samples. `least_range` is fixed beforehand.
+    ///
+    /// Take a bet `b`, and samples `x ≥ −1/b` of mean `μ`. Then `Π (1 + bx) / (1 + bμ)` is a non-negative
+    /// martingale. For `|x| ≤ peak`, `ln(1 + bx) ≥ bx − ψ(b·peak) x²/peak²` with `ψ(u) = −ln(1 − u) − u`
+    /// (Fan, Grama and Liu 2015). That bounds `μ` from below, and `−x` bounds it from above.
+    ///
+    /// The bets halve from `1/least_range` down, and each has its own share of the risk. So the samples may
+    /// choose among them, and each bet may have its own variable, if all have the mean `μ`: the caller
+    /// vouches that for each `b ≤ 1/range`, these are samples of one that never exceeds `1/b` in size.
+    pub(crate) fn radius_by_ladder(self, least_range: f64, range: f64, risk: f64) -> f64 {
+        let mut best = f64::INFINITY;
+        for rung in 0..BETS {
+            let bet = 0.5f64.powi(rung) / least_range;
+            if bet * range > 1.0 {
+                continue;
+            }
+            // These shares sum to less than a half, and the other half is for the other sign.
+            let share = 0.5 / f64::from((rung + 1) * (rung + 2));
+            let stake = bet * self.peak;
+            let penalty = if stake > 0.0 {
+                (-(-stake).ln_1p() - stake) * self.squares / self.peak.powi(2)
+            } else {
+                0.0
+            };
+            best = best.min((penalty - (share * risk).ln()) / (bet * self.count as f64));
+        }
+        best
     }
 }
 
@@ -117,7 +187,10 @@ mod tests {
                     moments.add([if success { -1.0 } else { 0.1 }].into_iter().collect());
                     let [low, high] = trials.chances(0.2);
                     let error = (moments.mean() - (0.1 - 1.1 * chance)).abs();
-                    [missed[0] || chance < low || chance > high, missed[1] || error > moments.radius(0.2)]
+                    [
+                        missed[0] || chance < low || chance > high,
+                        missed[1] || error > moments.radius(1.0, 0.2),
+                    ]
                 })
             });
             let misses = misses

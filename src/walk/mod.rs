@@ -2,13 +2,18 @@
 
 mod alias;
 mod bounds;
+mod gradual;
 mod schedule;
 mod spectrum;
 mod swarm;
+mod tables;
+mod walker;
 mod wilson;
 
-pub(crate) use bounds::{Moments, Trials, median, repeats_for_median};
+pub(crate) use bounds::{Moments, Tally, Trials, median, repeats_for_median};
 pub(crate) use schedule::{Batch, Schedule};
 pub(crate) use spectrum::Spectrum;
-pub(crate) use swarm::{LANES, Random, Swarm, Walker};
+pub(crate) use swarm::{LANES, Random, Swarm};
+pub(crate) use tables::Tables;
+pub(crate) use walker::Walker;
 pub(crate) use wilson::Wilson;

@@ -3,12 +3,13 @@
 //! A batch's random stream comes from the seed and its number, and waves have fixed sizes, so neither
 //! the answer nor the count of work depends on the threads.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
+use std::time::{Duration, Instant};
 
 use rand::SeedableRng;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::Random;
+use super::swarm::Random;
 use crate::control::{Crew, Deadline};
 
 /// Waves grow to this many batches, so that waiting for the last of one costs little.
@@ -18,7 +19,7 @@ const CHECK_STEPS: u64 = 1 << 15;
 
 /// One batch's random stream and its count of work.
 pub(crate) struct Batch<'a> {
-    /// Its place among the batches of one `Schedule::run`.
+    /// Its number in the range given to `Schedule::run`.
     pub(crate) index: u64,
     seed: u64,
     deadline: &'a Deadline,
@@ -48,6 +49,11 @@ impl Batch<'_> {
         }
         !self.cut
     }
+
+    /// The steps that it has taken, unless it was cut short.
+    pub(crate) fn steps_if_whole(&self) -> Option<u64> {
+        (!self.cut).then_some(self.steps)
+    }
 }
 
 pub(crate) struct Schedule<'a> {
@@ -59,6 +65,10 @@ pub(crate) struct Schedule<'a> {
     started: u64,
     pub(crate) walks: u64,
     pub(crate) steps: u64,
+    /// The time that those steps took.
+    pub(crate) time: Duration,
+    /// Whether time or steps have run out.
+    pub(crate) was_cut: bool,
 }
 
 impl<'a> Schedule<'a> {
@@ -79,22 +89,29 @@ impl<'a> Schedule<'a> {
             started: 0,
             walks: 0,
             steps: 0,
+            time: Duration::ZERO,
+            was_cut: false,
         }
     }
 
-    /// Runs up to `batches` batches, until `fold` breaks. False if time or steps ran out first.
+    /// The batches to run together after `done` of them: a quarter as many, so that few are wasted.
+    pub(crate) fn wave_after(done: u64) -> Range<u64> {
+        done..done + (done / 4).clamp(2, MOST_WAVE).next_multiple_of(2)
+    }
+
+    /// Runs the batches with these numbers, until `fold` breaks. False if time or steps ran out first.
     ///
     /// A batch that is cut short must return only the walks before its first unfinished one, since
     /// short walks finish first. Nothing after it is folded, for the same reason.
     pub(crate) fn run<T: Send>(
         &mut self,
-        batches: u64,
+        batches: Range<u64>,
         work: impl Fn(&mut Batch) -> T + Sync,
         mut fold: impl FnMut(T) -> ControlFlow<()>,
     ) -> bool {
-        let mut done = 0;
-        while done < batches {
-            let wave = (done / 4).clamp(2, MOST_WAVE).next_multiple_of(2).min(batches - done);
+        let mut done = batches.start;
+        while done < batches.end {
+            let (began, wave) = (Instant::now(), Self::wave_after(done).end.min(batches.end) - done);
             let most_steps = (self.most_steps - self.steps) / wave;
             let results = self.crew.map(wave as usize, |place| {
                 let seed = xxh3_64_with_seed(&(self.started + place as u64).to_le_bytes(), self.seed);
@@ -111,15 +128,19 @@ impl<'a> Schedule<'a> {
                 };
                 (batch.spend(0).then(|| work(&mut batch)), batch)
             });
-            (done, self.started) = (done + wave, self.started + wave);
+            done += wave;
+            self.started += wave;
+            self.time += began.elapsed();
             for (_, batch) in &results {
-                (self.walks, self.steps) = (self.walks + batch.walks, self.steps + batch.steps);
+                self.walks += batch.walks;
+                self.steps += batch.steps;
             }
             for (result, batch) in results {
                 if result.is_some_and(|result| fold(result).is_break()) {
                     return true;
                 }
                 if batch.cut {
+                    self.was_cut = true;
                     return false;
                 }
             }

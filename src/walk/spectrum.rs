@@ -5,20 +5,22 @@
 //! `1.648 √n exp(−√e (2k − 1))` (Kuczyński and Woźniakowski 1992), and that gap is added on.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, TryLockError};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::gradual::{Gradual, Helper};
 use crate::control::Deadline;
-use crate::graph::Graph;
+use crate::graph::{Components, Csr, Graph};
 use crate::index::outflow;
 use crate::index::simd::{add_scaled, dot};
 
 /// The chance that a bound is wrong.
 const RISK: f64 = 1e-12;
+/// The constant in the bound above.
+const LANCZOS_FACTOR: f64 = 1.648;
 /// Each is a share of the spectral gap that the bound may give away, and the entries worth reading for it.
 const GOALS: [(f64, f64); 2] = [(0.02, 1.2e9), (0.5, 3e9)];
 /// Even the largest graph gets the fewest steps, and even the smallest no more than the most.
@@ -43,50 +45,44 @@ impl Spectrum {
     }
 }
 
-#[derive(Default)]
-struct Measurement {
-    result: OnceLock<Spectrum>,
-    /// Whoever needs the result carries the iteration on, so no deadline loses any work.
-    progress: Mutex<Option<Lanczos>>,
+/// Each component's spectrum, measured when it is first needed.
+pub(crate) struct Spectra {
+    by_component: Mutex<HashMap<u32, Arc<Gradual<Spectrum>>>>,
+    helper: Helper,
 }
 
-/// Each component's spectrum, measured when it is first needed.
-#[derive(Default)]
-pub(crate) struct Spectra(Mutex<HashMap<u32, Arc<Measurement>>>);
-
 impl Spectra {
-    fn of(&self, graph: &Graph, node: u32) -> Arc<Measurement> {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        Arc::clone(all.entry(graph.components.label[node as usize]).or_default())
+    pub(super) fn new(csr: &Csr) -> Self {
+        Self { by_component: Mutex::default(), helper: Helper::new(csr) }
+    }
+
+    fn of(&self, graph: &Graph, node: u32) -> Arc<Gradual<Spectrum>> {
+        let begin = || {
+            let (csr, components, seed) = (graph.csr.clone(), graph.components.clone(), graph.version);
+            let mut lanczos = None;
+            Gradual::new(move || match &mut lanczos {
+                Some(lanczos) => Lanczos::step(lanczos, &csr),
+                None => {
+                    lanczos = Some(Lanczos::new(&csr, &components, node, seed));
+                    None
+                }
+            })
+        };
+        let mut all = self.by_component.lock().unwrap_or_else(PoisonError::into_inner);
+        Arc::clone(all.entry(graph.components.label[node as usize]).or_insert_with(begin))
     }
 
     pub(crate) fn known(&self, graph: &Graph, node: u32) -> Option<Spectrum> {
-        self.of(graph, node).result.get().copied()
+        self.of(graph, node).known().copied()
     }
 
     pub(crate) fn restore(&self, graph: &Graph, node: u32, spectrum: Spectrum) {
-        self.of(graph, node).result.get_or_init(|| spectrum);
+        self.of(graph, node).restore(spectrum);
     }
 
     /// The spectrum of the component of `node`, which has an edge, unless the deadline comes first.
     pub(crate) fn measure(&self, graph: &Graph, node: u32, deadline: &Deadline) -> Option<Spectrum> {
-        let measurement = self.of(graph, node);
-        while measurement.result.get().is_none() && !deadline.passed() {
-            match measurement.progress.try_lock() {
-                Ok(_) if measurement.result.get().is_some() => {}
-                Ok(mut progress) => {
-                    if let Some(spectrum) =
-                        progress.get_or_insert_with(|| Lanczos::new(graph, node)).step(graph)
-                    {
-                        measurement.result.get_or_init(|| spectrum);
-                        *progress = None;
-                    }
-                }
-                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_micros(500)),
-                Err(TryLockError::Poisoned(_)) => break,
-            }
-        }
-        measurement.result.get().copied()
+        self.of(graph, node).finish(&self.helper, deadline).copied()
     }
 }
 
@@ -108,19 +104,19 @@ struct Lanczos {
 }
 
 impl Lanczos {
-    fn new(graph: &Graph, node: u32) -> Self {
-        let nodes = graph.components.members(node);
-        let component = graph.components.of(node);
-        let roots = || nodes.iter().map(|&node| graph.csr.degree(node).sqrt());
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(graph.version);
+    fn new(csr: &Csr, components: &Components, node: u32, seed: u64) -> Self {
+        let nodes = components.members(node);
+        let component = components.of(node);
+        let roots = || nodes.iter().map(|&node| csr.degree(node).sqrt());
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut lanczos = Self {
             stationary: roots().map(|root| root / component.volume.sqrt()).collect(),
             inverse_roots: roots().map(f64::recip).collect(),
             previous: nodes.iter().map(|_| random.sample(StandardNormal)).collect(),
             current: vec![0.0; nodes.len()],
-            potentials: vec![[0.0]; graph.csr.nodes()],
+            potentials: vec![[0.0]; csr.nodes()],
             matrix: Vec::new(),
-            entries: nodes.iter().map(|&node| 4 + graph.csr.entries(node).len()).sum::<usize>() as f64,
+            entries: nodes.iter().map(|&node| 4 + csr.entries(node).len()).sum::<usize>() as f64,
             periodic: component.is_periodic(),
             next_look: 32,
             nodes,
@@ -140,13 +136,13 @@ impl Lanczos {
     }
 
     /// One step, and the spectrum if more steps are not worth their cost.
-    fn step(&mut self, graph: &Graph) -> Option<Spectrum> {
+    fn step(&mut self, csr: &Csr) -> Option<Spectrum> {
         for ((&node, value), scale) in self.nodes.iter().zip(&self.current).zip(&self.inverse_roots) {
             self.potentials[node as usize] = [value * scale];
         }
         let back = self.matrix.last().map_or(0.0, |&(_, link)| link);
         for ((&node, out), scale) in self.nodes.iter().zip(&mut self.previous).zip(&self.inverse_roots) {
-            let [current] = outflow(&graph.csr, node, &self.potentials);
+            let [current] = outflow(csr, node, &self.potentials);
             *out = current * scale - back * *out;
         }
         let diagonal = dot(&self.previous, &self.current);
@@ -161,7 +157,8 @@ impl Lanczos {
             return None;
         }
         self.next_look += steps / 8;
-        let reach = (2.0 * 1.648 * (self.nodes.len() as f64).sqrt() / RISK).ln();
+        // Each of the two ends gets half of the risk.
+        let reach = (2.0 * LANCZOS_FACTOR * (self.nodes.len() as f64).sqrt() / RISK).ln();
         let spectrum = self.spectrum(2.0 * (reach / (2 * steps - 1) as f64).powi(2) + LEAST_SLACK);
         // The gap only shrinks from here, so a goal that is out of reach now stays so.
         let needed = |share: f64| reach / (2.0 * share * (1.0 - spectrum.second)).sqrt() + 1.0;
@@ -203,7 +200,8 @@ mod tests {
     use crate::testing::Network;
 
     fn measured(network: &Network) -> Spectrum {
-        Spectra::default().measure(&network.graph(), 0, &Deadline::never()).unwrap()
+        let graph = network.graph();
+        Spectra::new(&graph.csr).measure(&graph, 0, &Deadline::never()).unwrap()
     }
 
     #[test]

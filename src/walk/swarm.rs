@@ -4,63 +4,18 @@
 //! first for all its walks, and then the second, so that hundreds of cache misses overlap.
 
 use std::hint::select_unpredictable;
-use std::sync::OnceLock;
 
 use rand::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::alias::{self, Slot};
-use super::spectrum::Spectra;
+use super::alias::Slot;
 use crate::graph::Csr;
-use crate::store::{Array, prefetch};
+use crate::store::prefetch;
 
 /// The most walks in a swarm.
 pub(crate) const LANES: usize = 256;
 
 pub(crate) type Random = Xoshiro256PlusPlus;
-
-/// A graph made ready for walks.
-pub(crate) struct Walker {
-    csr: Csr,
-    pub(crate) spectra: Spectra,
-    /// Empty on an unweighted graph. Built for the first walk, since most deployments make none.
-    slots: OnceLock<Array<Slot>>,
-    inverse_degrees: OnceLock<Array<f64>>,
-}
-
-impl Walker {
-    pub(crate) fn new(csr: &Csr) -> Self {
-        Self {
-            csr: csr.clone(),
-            spectra: Spectra::default(),
-            slots: OnceLock::new(),
-            inverse_degrees: OnceLock::new(),
-        }
-    }
-
-    pub(crate) fn inverse_degree(&self, node: u32) -> f64 {
-        let all = || (0..self.csr.nodes() as u32).map(|node| self.csr.degree(node).recip()).collect();
-        self.inverse_degrees.get_or_init(all)[node as usize]
-    }
-
-    /// Walks that stand at `starts`: at most `LANES` nodes, each of which has an edge.
-    pub(crate) fn swarm(&self, starts: impl IntoIterator<Item = u32>, random: Random) -> Swarm<'_> {
-        let slots = self
-            .slots
-            .get_or_init(|| if self.csr.is_weighted() { alias::tables(&self.csr) } else { Array::default() });
-        let positions: Vec<u32> = starts.into_iter().collect();
-        assert!(positions.len() <= LANES);
-        Swarm {
-            offsets: &self.csr.offsets,
-            targets: &self.csr.targets,
-            slots,
-            positions,
-            random,
-            entries: [0; LANES],
-            draws: [0; LANES],
-        }
-    }
-}
 
 pub(crate) struct Swarm<'a> {
     offsets: &'a [u32],
@@ -73,7 +28,14 @@ pub(crate) struct Swarm<'a> {
     draws: [u64; LANES],
 }
 
-impl Swarm<'_> {
+impl<'a> Swarm<'a> {
+    /// `slots` are the alias tables of a weighted graph, and otherwise empty.
+    pub(super) fn new(csr: &'a Csr, slots: &'a [Slot], positions: Vec<u32>, random: Random) -> Self {
+        assert!(positions.len() <= LANES);
+        let (offsets, targets) = (&csr.offsets, &csr.targets);
+        Self { offsets, targets, slots, positions, random, entries: [0; LANES], draws: [0; LANES] }
+    }
+
     /// Moves every walk to a neighbour, chosen in proportion to conductance.
     pub(crate) fn step(&mut self) {
         self.step_lazily(false);
@@ -136,8 +98,10 @@ mod tests {
         ] {
             let star =
                 Network::new(6, weights.iter().enumerate().map(|(leaf, &weight)| (0, leaf + 1, weight)));
-            let walker = Walker::new(&star.graph().csr);
-            let (mut swarm, mut counts) = (walker.swarm([0; LANES], Random::seed_from_u64(1)), [0.0; 6]);
+            let csr = star.graph().csr;
+            let slots = if csr.is_weighted() { crate::walk::alias::tables(&csr) } else { Default::default() };
+            let mut swarm = Swarm::new(&csr, &slots, vec![0; LANES], Random::seed_from_u64(1));
+            let mut counts = [0.0; 6];
             for _ in 0..2000 {
                 swarm.step_lazily(lazy);
                 swarm.positions.iter_mut().for_each(|node| counts[std::mem::take(node) as usize] += 1.0);

@@ -1,10 +1,12 @@
 //! Random spanning trees by Wilson's algorithm, several at once.
 //!
 //! From each node not yet in the tree, walk until the tree is hit, remembering only the last exit from
-//! every node. Those exits are the walk with its loops erased, and they join the tree.
+//! every node. Those exits are the walk with its loops erased, and they join the tree. The erased loops
+//! are independent of the tree, so a tree that is finished sooner is no different from the others.
 
-use super::{Batch, LANES, Walker};
-use crate::graph::Graph;
+use super::schedule::Batch;
+use super::swarm::LANES;
+use super::tables::Tables;
 
 /// Marks a node's exit as final. Node numbers stay below it.
 const IN_TREE: u32 = 1 << 31;
@@ -13,10 +15,11 @@ const BATCH_BYTES: usize = 32 << 20;
 
 /// Spanning forests of some whole components.
 pub(crate) struct Wilson<'a> {
-    walker: &'a Walker,
-    nodes: usize,
+    tables: &'a Tables,
+    /// Any root gives the same distribution, and a component's hub is found soonest.
     roots: Vec<u32>,
-    others: Vec<u32>,
+    /// The nodes to span, from the first that is no root.
+    others: &'a [u32],
 }
 
 /// A tree or forest, with chance in proportion to the product of its conductances.
@@ -30,30 +33,29 @@ impl Forest {
 }
 
 impl<'a> Wilson<'a> {
-    /// Any root gives the same distribution, and the strongest node is found soonest.
-    pub(crate) fn new(graph: &Graph, walker: &'a Walker, mut others: Vec<u32>) -> Self {
-        let mut strongest = hashbrown::HashMap::new();
-        for &node in &others {
-            let own = (graph.csr.degree(node).to_bits(), node);
-            let best = strongest.entry(graph.components.label[node as usize]).or_insert(own);
-            *best = own.max(*best);
-        }
-        others.retain(|&node| strongest[&graph.components.label[node as usize]].1 != node);
+    /// For trees of this node's component.
+    pub(crate) fn of_component(tables: &'a Tables, node: u32) -> Self {
+        Self { tables, roots: vec![tables.hub(node)], others: &tables.component(node)[1..] }
+    }
+
+    /// For forests of the whole graph.
+    pub(crate) fn of_graph(tables: &'a Tables) -> Self {
+        let (nodes, is_root) = (tables.nodes(), |node: &u32| tables.hub(*node) == *node);
+        let leading_roots = nodes.iter().copied().take_while(is_root).count();
         Self {
-            walker,
-            nodes: graph.csr.nodes(),
-            roots: strongest.into_values().map(|(_, node)| node).collect(),
-            others,
+            tables,
+            roots: nodes.iter().copied().filter(is_root).collect(),
+            others: &nodes[leading_roots..],
         }
     }
 
     pub(crate) fn trees_a_batch(&self) -> usize {
-        (BATCH_BYTES / (4 * self.nodes)).clamp(4, LANES / 4)
+        (BATCH_BYTES / (4 * self.tables.nodes().len())).clamp(4, LANES / 4)
     }
 
     /// `count` forests, or those before the first unfinished one if the batch is cut short.
     pub(crate) fn sample(&self, count: usize, batch: &mut Batch) -> Vec<Forest> {
-        let mut forests: Vec<Vec<u32>> = (0..count).map(|_| vec![0; self.nodes]).collect();
+        let mut forests: Vec<Vec<u32>> = (0..count).map(|_| vec![0; self.tables.nodes().len()]).collect();
         for exits in &mut forests {
             self.roots.iter().for_each(|&root| exits[root as usize] = root | IN_TREE);
         }
@@ -62,7 +64,7 @@ impl<'a> Wilson<'a> {
             .others
             .first()
             .map_or(vec![], |&start| (0..count).map(|forest| (forest, 0, start)).collect());
-        let mut swarm = self.walker.swarm(walks.iter().map(|&(_, _, start)| start), batch.random(0));
+        let mut swarm = self.tables.swarm(walks.iter().map(|&(_, _, start)| start), batch.random(0));
         batch.walks += walks.len() as u64;
         while !walks.is_empty() && batch.spend(walks.len()) {
             swarm.step();

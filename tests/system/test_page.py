@@ -102,6 +102,15 @@ def test_algorithms_side_by_side(visit, service):
         assert name in ("auto", reply["algorithm"])
 
 
+def test_an_algorithm_that_does_not_converge_says_what_it_would_need(visit, service):
+    page = visit(service)
+    page.get_by_label("Error allowed").select_option("0.0001%")
+    ask(page, NAMES[1], NAMES[2], "Compare algorithms")
+    row = page.locator("#rows tr", has=page.get_by_role("button", name="tp", exact=True))
+    expect(row.locator(".advice")).to_contain_text("tp would need")
+    expect(row.locator(".advice")).to_contain_text("use auto")
+
+
 def test_nearest(visit, service):
     page = visit(service)
     ask(page, NAMES[1], "plain")

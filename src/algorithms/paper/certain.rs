@@ -14,8 +14,8 @@ const MOST_EDGES: usize = 8_192;
 /// Covers the rounding of a degree's or a path's sum.
 const ROUNDING: f64 = 1e-12;
 
-/// `ends` are connected, and the first has the smaller degree.
-pub(super) fn bounds(graph: &Graph, ends: [u32; 2], deadline: &Deadline) -> Interval {
+/// `ends` are connected, and `least_degree` is the smaller of their degrees.
+pub(super) fn bounds(graph: &Graph, ends: [u32; 2], least_degree: f64, deadline: &Deadline) -> Interval {
     let csr = &graph.csr;
     let path = match csr.entry(ends[0], ends[1]) {
         Some(entry) => Some(1.0 / csr.weight(entry)),
@@ -23,7 +23,7 @@ pub(super) fn bounds(graph: &Graph, ends: [u32; 2], deadline: &Deadline) -> Inte
         None => short_path(graph, ends),
     };
     let upper = graph.components.of(ends[0]).diameter.min(path.unwrap_or(f64::INFINITY));
-    Interval { lower: (1.0 - ROUNDING) / csr.degree(ends[0]), upper: (1.0 + ROUNDING) * upper }
+    Interval { lower: (1.0 - ROUNDING) / least_degree, upper: (1.0 + ROUNDING) * upper }
 }
 
 /// The resistance of a path found by breadth-first search from both ends.

@@ -1,105 +1,50 @@
-//! What `tp`, `tpc` and `st` share: a series over the lengths of walks, cut where its tail is small.
+//! The series that `tp` and `tpc` sum.
 //!
-//! With `χ = eₛ − eₜ`, `R = Σᵢ χᵀ Pⁱ D⁻¹ χ`. An eigenvalue `μ` of `P` leaves `μˡ / (1 − μ)` of its part
-//! after `ℓ` terms, and the parts sum to `1/dₛ + 1/dₜ`. The lazy walk `(I + P)/2` has no negative
-//! eigenvalue, so it also settles on a bipartite graph. Its series sums to `2R`.
+//! Let `xₖ` be where a walk from `s` stands after `k` steps, less where one from `t` does. The walk is
+//! reversible, so `Σᵥ xₐ(v) x_b(v) / dᵥ` depends only on `a + b`. That is term `a + b`, and the terms sum to `R`.
+//! Those of the lazy walk sum to `2R`.
+//!
+//! Term `i` is `Σ c μⁱ` over the walk's eigenvalues `μ` but the first, with every `c ≥ 0`. So if an even term
+//! is known, all the terms from `ℓ` places after it sum to that term times a mean of `μˡ / (1 − μ)`.
 
-use std::ops::ControlFlow;
+use super::job::Job;
+use super::mixing::Mixing;
+use crate::algorithms::Interval;
 
-use super::{Job, PLANNED_RATE};
-use crate::algorithms::{Answer, Interval};
-use crate::walk::{Batch, Moments};
+/// Covers the rounding of the exact terms, each a sum of up to a million products.
+const ROUNDING: f64 = 1e-9;
 
-/// The tail may take this share of the error allowed. It is one-sided, so it costs half of that.
-const TAIL_SHARE: f64 = 0.4;
-/// The samples for which the range's part in `Moments::radius` is a tenth of the range.
-const FEWEST_SAMPLES: f64 = 100.0;
-pub(super) const MOST_LENGTH: u64 = 1 << 24;
-
-/// A walk, and bounds on its eigenvalues other than the first.
+/// The start of the series, known exactly up to an even term. That one is at place 0, and those after it
+/// are at places 1, 2 and so on.
 #[derive(Clone, Copy)]
-pub(super) struct Mixing {
-    pub(super) lazy: bool,
-    /// At least the second eigenvalue.
-    pub(super) second: f64,
-    /// At least the size of the most negative one.
-    negative: f64,
-    /// Whether the bounds are the caller's, and not confirmed.
-    assumed: bool,
+pub(super) struct Series {
+    pub(super) mixing: Mixing,
+    /// The resistance that a sample of 1 stands for: the first term's. Samples are thus of a size that can be squared.
+    pub(super) unit: f64,
+    /// The sum of the terms before place 0, in units.
+    before: f64,
+    /// The term at place 0, in units.
+    last: f64,
 }
 
-impl Mixing {
-    /// From the measured spectrum. Without one in time, nothing is known and every tail is infinite.
-    pub(super) fn measured(job: &Job) -> Self {
-        Self::new(job, None).0
+impl Series {
+    /// With only the first term known.
+    pub(super) fn new(job: &Job, mixing: Mixing) -> Self {
+        let unit = if mixing.lazy { job.scale() / 2.0 } else { job.scale() };
+        Self { mixing, unit, before: 0.0, last: 1.0 }
     }
 
-    /// From the caller's `lambda` where it is not confirmed, or the paper's counts are asked for.
-    pub(super) fn given(job: &mut Job) -> Self {
-        let (mixing, assumption) = Self::new(job, job.options.lambda);
-        job.assumptions.extend(assumption);
-        mixing
+    /// With two more terms known, given in units.
+    pub(super) fn extended(self, odd: f64, even: f64) -> Self {
+        Self { before: self.before + self.last + odd, last: even, ..self }
     }
 
-    fn new(job: &Job, lambda: Option<f64>) -> (Self, Option<String>) {
-        let (context, periodic) = (job.context, job.component.is_periodic());
-        let patience = context.deadline.within(context.deadline.remaining().mul_f64(if lambda.is_some() {
-            0.5
-        } else {
-            0.8
-        }));
-        let spectrum = context.walker.spectra.measure(context.graph, job.ends[0], &patience);
-        let [second, negative] = spectrum.map_or([1.0; 2], |found| {
-            [found.second, found.negative].map(|value| (value + found.slack).clamp(0.0, 1.0))
-        });
-        let plain = Self { lazy: false, second, negative, assumed: false };
-        let Some(lambda) = lambda else {
-            // The lazy walk needs twice the length, and pays where an eigenvalue is close to −1.
-            let is_better = |lazy: Self| lazy.second < negative || second >= 1.0;
-            return (
-                if periodic || (!job.is_paper() && is_better(plain.lazier())) {
-                    plain.lazier()
-                } else {
-                    plain
-                },
-                None,
-            );
-        };
-        let assumed = lambda < if periodic { second } else { second.max(negative) };
-        if !assumed && !job.is_paper() {
-            return Self::new(job, None);
-        }
-        let plain = Self { lazy: false, second: lambda, negative: lambda, assumed };
-        let found = spectrum.map_or("not measured yet".into(), |found| {
-            format!("measured {:.4}", if periodic { found.second } else { found.lambda() })
-        });
-        let caveat = if periodic { ", leaving out this bipartite component's eigenvalue -1" } else { "" };
-        (
-            if periodic { plain.lazier() } else { plain },
-            assumed.then(|| format!("lambda <= {lambda}{caveat}; {found}")),
-        )
-    }
-
-    pub(super) fn lazier(self) -> Self {
-        if self.lazy {
-            self
-        } else {
-            Self { lazy: true, second: (1.0 + self.second) / 2.0, negative: 0.0, ..self }
-        }
-    }
-
-    /// What each term of the series is multiplied by.
-    pub(super) fn weight(self) -> f64 {
-        if self.lazy { 0.5 } else { 1.0 }
-    }
-
-    /// What the terms from `length` on may sum to, over `1/dₛ + 1/dₜ`.
+    /// What the terms from place `length` on may add to the resistance.
     pub(super) fn tail(self, length: u64) -> Interval {
-        let power = |base: f64| base.powf(length as f64);
-        let (rising, swinging) = (
-            self.weight() * power(self.second) / (1.0 - self.second),
-            power(self.negative) / (1.0 + self.negative),
-        );
+        let Mixing { second, negative, .. } = self.mixing;
+        let size = |eigenvalue: f64| self.unit * self.last * eigenvalue.powf(length as f64);
+        let rising = if second < 1.0 { size(second) / (1.0 - second) } else { f64::INFINITY };
+        let swinging = size(negative) / (1.0 + negative);
         if length.is_multiple_of(2) {
             Interval { lower: 0.0, upper: rising.max(swinging) }
         } else {
@@ -107,111 +52,47 @@ impl Mixing {
         }
     }
 
-    /// The paper's length for an absolute error of `epsilon`, which it states for `1/dₛ + 1/dₜ ≤ 2`.
-    pub(super) fn paper_length(self, epsilon: f64) -> f64 {
-        let lambda = self.second.max(self.negative);
-        if lambda >= 1.0 {
-            f64::INFINITY
-        } else {
-            ((4.0 / (epsilon * (1.0 - lambda))).ln() / -lambda.ln()).ceil().max(1.0)
+    /// The resistance, if the terms after place 0 sum to `sampled`.
+    pub(super) fn value(self, sampled: f64) -> f64 {
+        self.unit * (self.before + self.last + sampled)
+    }
+
+    /// The interval, if the terms from place 1 to `length − 1` sum to within `radius` of `sampled`.
+    pub(super) fn interval(self, length: u64, sampled: f64, radius: f64) -> Interval {
+        let (tail, radius) = (self.tail(length), radius + ROUNDING);
+        Interval {
+            lower: self.value(sampled - radius) + tail.lower,
+            upper: self.value(sampled + radius) + tail.upper,
         }
     }
 
-    /// Bounds that are certain are not mixed with an assumption that may contradict them.
-    pub(super) fn narrow(self, interval: Interval, certain: Interval) -> Interval {
-        if self.assumed && (0.0..f64::INFINITY).contains(&interval.upper) {
-            return Interval { lower: interval.lower.max(0.0), ..interval };
-        }
-        interval.within(certain)
-    }
-}
-
-/// The shortest even length whose `tail` is small beside `epsilon`, or else the longest power of two
-/// that time allows. `cost` is a length's steps a sample, times its samples' range over their scale.
-pub(super) fn choose_length(
-    job: &Job,
-    epsilon: f64,
-    tail: impl Fn(u64) -> f64,
-    cost: impl Fn(f64) -> f64,
-) -> u64 {
-    let fits = |length: u64| {
-        length <= MOST_LENGTH && FEWEST_SAMPLES * cost(length as f64) <= job.steps_at(PLANNED_RATE)
-    };
-    let mut length = 2;
-    while tail(length) > TAIL_SHARE * epsilon && length <= MOST_LENGTH {
-        length += (length / 16).max(1).next_multiple_of(2);
-    }
-    if fits(length) {
-        return length;
-    }
-    (1..length.ilog2()).map(|power| 2 << power).take_while(|&length| fits(length)).last().unwrap_or(2)
-}
-
-/// Samples until the tolerance is met, or until more samples could not narrow the interval by much.
-///
-/// `value` gives the resistance for a mean of the samples, and `interval` for a range of means.
-pub(super) fn sample_until_met(
-    job: &mut Job,
-    sample: impl Fn(&mut Batch) -> Moments + Sync,
-    value: impl Fn(f64) -> f64,
-    interval: impl Fn(f64, f64) -> Interval,
-) -> Answer {
-    let (tolerance, risk) = (job.options.tolerance, job.options.risk());
-    let around = |moments: Moments, radius: f64| interval(moments.mean() - radius, moments.mean() + radius);
-    let mut all = Moments::default();
-    job.schedule.run(u64::MAX, sample, |more| {
-        all.add(more);
-        let (radius, estimate) = (all.radius(risk), value(all.mean()));
-        let is_tail_alone = value(all.mean() + radius) - estimate < tolerance.at(estimate) / 8.0
-            && !tolerance.accepts(around(all, 0.0));
-        if tolerance.accepts(around(all, radius)) || is_tail_alone {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
-    });
-    job.answer(value(all.mean()), around(all, all.radius(risk)))
-}
-
-/// The resistance as the series' first term, its sampled terms, and its tail.
-#[derive(Clone, Copy)]
-pub(super) struct Sum {
-    mixing: Mixing,
-    first: f64,
-    /// What a sample of 1 stands for.
-    range: f64,
-    tail: Interval,
-    certain: Interval,
-}
-
-impl Sum {
-    /// `range` bounds a sample of the terms from 1 to `length − 1`, before the lazy walk's half.
-    pub(super) fn new(job: &Job, mixing: Mixing, length: u64, range: f64) -> Self {
-        let (scale, tail) = (job.scale(), mixing.tail(length));
-        let tail = Interval { lower: scale * (tail.lower - 1e-12), upper: scale * (tail.upper + 1e-12) };
-        Self {
-            mixing,
-            first: mixing.weight() * scale,
-            range: mixing.weight() * range,
-            tail,
-            certain: job.certain,
+    /// What the known terms say alone. `1 / (1 − μ)` is at least a half.
+    pub(super) fn bounds(self) -> Interval {
+        Interval {
+            lower: self.unit * (self.before + self.last / 2.0 - ROUNDING),
+            upper: self.unit * (self.before + ROUNDING) + self.tail(0).upper,
         }
     }
-
-    pub(super) fn value(&self, mean: f64) -> f64 {
-        self.first + self.range * mean
-    }
-
-    pub(super) fn interval(&self, least_mean: f64, most_mean: f64) -> Interval {
-        let interval = Interval {
-            lower: self.value(least_mean) + self.tail.lower,
-            upper: self.value(most_mean) + self.tail.upper,
-        };
-        self.mixing.narrow(interval, self.certain)
-    }
 }
 
-/// The paper counts in units of one edge, so a weighted graph is scaled until its least degree is 1.
-pub(super) fn paper_unit(job: &Job) -> f64 {
-    if job.context.graph.csr.is_weighted() { job.component.least_degree } else { 1.0 }
+/// What the paper's counts for `tp` and `tpc` are worked out from.
+pub(super) struct PaperSeries {
+    /// The paper counts in units of one edge, so a weighted graph is scaled until its least degree is 1.
+    pub(super) conductance: f64,
+    /// The absolute error allowed on the scaled graph.
+    pub(super) epsilon: f64,
+    /// The terms that it sums, enough for `1/dₛ + 1/dₜ ≤ 2`. Infinite if no spectral gap is known.
+    pub(super) length: f64,
+}
+
+impl PaperSeries {
+    /// The chance that one of its counts fails.
+    pub(super) const FAILURE: f64 = 0.1;
+
+    pub(super) fn new(job: &Job, mixing: Mixing) -> Self {
+        let conductance = if job.context.graph.csr.is_weighted() { job.component.least_degree } else { 1.0 };
+        let (epsilon, lambda) = (job.absolute_epsilon() * conductance, mixing.lambda());
+        let length = ((4.0 / (epsilon * (1.0 - lambda))).ln() / -lambda.ln()).ceil().max(1.0);
+        Self { conductance, epsilon, length: if lambda < 1.0 { length } else { f64::INFINITY } }
+    }
 }

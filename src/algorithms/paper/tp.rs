@@ -1,130 +1,137 @@
-//! Resistance from transition probabilities (EstEff-TranProb).
+//! Resistance from transition probabilities (EstEff-TranProb), sampled adaptively.
 //!
-//! Term `i` of the series is the mean of `f(Sᵢ) − f(Tᵢ)`, for walks `S` from `s` and `T` from `t`, where
-//! `f` is `1/dₛ` at `s`, `−1/dₜ` at `t`, and zero elsewhere. Adaptive sampling lets one pair of walks
-//! serve every length. The paper makes new walks for each.
+//! After the exact terms of `spread`, let `f = xₖ / d`, and let walks `X` and `Y` start in the positive and
+//! the negative part of `xₖ`, each of mass `m`. The term at place `j` is the mean of `m (f(Xⱼ) − f(Yⱼ))`. So
+//! one pair of walks serves every place, and its sum over them is a sample.
+//!
+//! That sum could be as large as the walks are long, and a bound that allowed for this would need a
+//! great many samples. But what a walk can *expect* to add is small. Let `φ` be the potential of a unit
+//! current from `s` to `t`. Its values span exactly `R`, and `f = Pᵏ(φ − Pφ)`. So from any node, any number of
+//! further terms add up to `Pᵃφ − Pᵇφ` on average: the difference of two means of `φ`, at most `R` in size.
+//!
+//! Now fix a cap `c`. Stop a pair when its sum first exceeds `c` in size, and add what it could then expect.
+//! This new sample has the same mean, and its size is at most `c + jump + 2mR`, where `jump` is the most
+//! that one step adds. It could not be computed, but it need not be: while no pair has exceeded `c`, it equals
+//! the plain sum. `Moments::radius_by_ladder` holds for a whole ladder of caps at once, so the cap may be
+//! the largest sum that has been seen. A trap that no walk has found is paid for by the `2mR`.
 
-use std::ops::ControlFlow;
+use super::adaptive::{self, Outlook};
+use super::estimator::{Estimator, samples_a_batch, swarm_by_swarm};
+use super::job::{Job, Stop};
+use super::mixing::{Mixing, needed_length};
+use super::series::Series;
+use super::spread::Spread;
+use crate::algorithms::{Answer, Interval};
+use crate::walk::{Batch, LANES, Moments, Random, Swarm, Tables};
 
-use super::Job;
-use super::series::{self, Mixing, Sum};
-use crate::algorithms::{Answer, Refusal};
-use crate::walk::{Batch, LANES, Moments, Swarm, median, repeats_for_median};
-
-/// Each pair of walks is one sample.
 const PAIRS: usize = LANES / 2;
-/// A batch goes on to about this many steps, so that its set-up counts for little.
-const BATCH_STEPS: u64 = 1 << 16;
-const PAPER_FAILURE: f64 = 0.1;
+/// Even without variance, the range calls for about this many samples over the relative error.
+const RANGE_SAMPLES: f64 = 25.0;
+/// A step of the spread may read this many edges for each step that the walks need at the least.
+const SPREAD_SHARE: f64 = 0.125;
+/// The upper bound on `R` is fed back into the range while that lowers it by this factor.
+const LEAST_PROGRESS: f64 = 0.99;
 
-pub(super) fn run(job: &mut Job) -> Result<Answer, Refusal> {
-    let mixing = Mixing::given(job);
-    if job.is_paper() {
-        return paper(job, mixing);
-    }
-    let epsilon = job.absolute_epsilon() / job.scale();
-    let length =
-        series::choose_length(job, epsilon, |length| mixing.tail(length).upper, |length| length * length);
-    // A walk that must move is at one node for at most every other step.
-    let visits = if mixing.lazy { length - 1 } else { length / 2 };
-    let (range, walker) = (visits as f64 * job.scale(), job.context.walker);
-    let (sum, ends, degrees) = (Sum::new(job, mixing, length, range), job.ends, job.degrees);
-    let sample = |batch: &mut Batch| {
-        let mut pairs = Pairs::new(walker.swarm([], batch.random(0)), ends, mixing);
-        let mut moments = Moments::default();
-        for _ in 0..BATCH_STEPS.div_ceil(length * LANES as u64) {
-            if !pairs.walk(PAIRS, length - 1, 1, batch) {
-                break;
-            }
-            moments.add(pairs.take_samples(PAIRS, degrees, range));
-        }
-        moments
-    };
-    Ok(series::sample_until_met(job, sample, |mean| sum.value(mean), |least, most| sum.interval(least, most)))
+pub(super) fn run(job: &mut Job) -> Result<Answer, Stop> {
+    let (visits, outlook) = Visits::plan(job)?;
+    Ok(adaptive::sample(job, &visits, outlook))
 }
 
-fn paper(job: &mut Job, mixing: Mixing) -> Result<Answer, Refusal> {
-    let epsilon = job.absolute_epsilon() * series::paper_unit(job);
-    let length = mixing.paper_length(epsilon);
-    let count = (40.0 * length.powi(2) * (80.0 * length).ln() / epsilon.powi(2)).ceil().max(1.0);
-    let repeats = repeats_for_median(PAPER_FAILURE, job.options.risk());
-    let walks = 2.0 * count * length * repeats as f64;
-    job.afford(walks, walks * (length / 2.0))?;
-
-    let (length, count, walker) = (length as u64, count as u64, job.context.walker);
-    let range = (length - 1).max(1) as f64 * job.scale();
-    let (sum, ends, degrees) = (Sum::new(job, mixing, length, range), job.ends, job.degrees);
-    let size = PAIRS as u64 * BATCH_STEPS.div_ceil(length * length * LANES as u64);
-    let sample = |batch: &mut Batch| {
-        let mut pairs = Pairs::new(walker.swarm([], batch.random(0)), ends, mixing);
-        let (mut moments, wanted) = (Moments::default(), size.min(count - batch.index * size));
-        while moments.count < wanted {
-            let lanes = PAIRS.min((wanted - moments.count) as usize);
-            if !(0..length).all(|steps| pairs.walk(lanes, steps, steps, batch)) {
-                break;
-            }
-            moments.add(pairs.take_samples(lanes, degrees, range));
-        }
-        moments
-    };
-    let (mut all, mut means) = (Moments::default(), Vec::new());
-    for _ in 0..repeats {
-        let mut own = Moments::default();
-        let whole = job.schedule.run(count.div_ceil(size), sample, |more| {
-            own.add(more);
-            ControlFlow::Continue(())
-        });
-        all.add(own);
-        if !whole {
-            break;
-        }
-        means.push(own.mean());
-    }
-    let radius = all.radius(job.options.risk());
-    Ok(job.answer(
-        sum.value(median(&mut means).unwrap_or(all.mean())),
-        sum.interval(all.mean() - radius, all.mean() + radius),
-    ))
+/// The terms from place `first` to `length − 1`.
+pub(super) struct Visits<'a> {
+    pub(super) tables: &'a Tables,
+    pub(super) spread: Spread,
+    pub(super) first: u64,
+    pub(super) length: u64,
+    pub(super) risk: f64,
+    certain: Interval,
 }
 
-/// Pairs of walks, one from each end, and how much more often each pair's first stood on either end.
-struct Pairs<'a> {
-    swarm: Swarm<'a>,
-    ends: [u32; 2],
-    lazy: bool,
-    visits: [[i32; PAIRS]; 2],
-}
+impl<'a> Visits<'a> {
+    /// For all the terms after the exact ones.
+    pub(super) fn plan(job: &mut Job<'a>) -> Result<(Self, Outlook), Stop> {
+        let tables = job.tables()?;
+        let mixing = Mixing::for_series(job);
+        let series = Series::new(job, mixing);
+        let samples = RANGE_SAMPLES / job.relative_epsilon(job.certain.lower);
+        let unspread_length = needed_length(|length| series.tail(length).upper, job.absolute_epsilon());
+        let spread = Spread::new(job, tables, series, SPREAD_SHARE * samples * 2.0 * unspread_length as f64);
 
-impl<'a> Pairs<'a> {
-    fn new(swarm: Swarm<'a>, ends: [u32; 2], mixing: Mixing) -> Self {
-        Self { swarm, ends, lazy: mixing.lazy, visits: [[0; PAIRS]; 2] }
+        let tail = |length| spread.series.tail(length).upper;
+        let (length, outlook) = mixing.choose_length(job, tail, job.absolute_epsilon(), 2.0, samples);
+        let visits =
+            Self { tables, spread, first: 1, length, risk: job.options.risk(), certain: job.certain };
+        Ok((visits, outlook))
     }
 
-    /// Starts `pairs` new pairs for `steps` steps, counting visits from step `first` on. False if cut short.
-    fn walk(&mut self, pairs: usize, steps: u64, first: u64, batch: &mut Batch) -> bool {
-        self.swarm.positions.clear();
-        self.ends.iter().for_each(|&end| self.swarm.positions.extend(std::iter::repeat_n(end, pairs)));
+    /// A sample from each of `pairs` pairs of walks, with the peak that any sum reached on the way.
+    fn walk(
+        &self,
+        pairs: usize,
+        swarm: &mut Swarm,
+        random: &mut Random,
+        batch: &mut Batch,
+    ) -> Option<Moments> {
+        let Spread { heights, mass, series, .. } = &self.spread;
+        self.spread.place(pairs, &mut swarm.positions, random);
         batch.walks += 2 * pairs as u64;
-        for step in 1..=steps {
+        let (mut sums, mut peaks) = ([0.0; PAIRS], [0.0; PAIRS]);
+        for place in 1..self.length {
             if !batch.spend(2 * pairs) {
-                return false;
+                return None;
             }
-            self.swarm.step_lazily(self.lazy);
-            let (from_source, from_target) = self.swarm.positions.split_at(pairs);
-            for (visits, end) in self.visits.iter_mut().zip(self.ends).filter(|_| step >= first) {
-                for ((visits, &a), &b) in visits.iter_mut().zip(from_source).zip(from_target) {
-                    *visits += i32::from(a == end) - i32::from(b == end);
-                }
+            swarm.step_lazily(series.mixing.lazy);
+            if place < self.first {
+                continue;
+            }
+            let (from_positive, from_negative) = swarm.positions.split_at(pairs);
+            for (((sum, peak), &x), &y) in
+                sums.iter_mut().zip(&mut peaks).zip(from_positive).zip(from_negative)
+            {
+                *sum += heights[x as usize] - heights[y as usize];
+                *peak = if sum.abs() > *peak { sum.abs() } else { *peak };
             }
         }
-        true
+        let mut samples: Moments = sums[..pairs].iter().map(|sum| mass * sum).collect();
+        samples.peak = mass * peaks.into_iter().fold(0.0, f64::max);
+        Some(samples)
     }
 
-    fn take_samples(&mut self, pairs: usize, degrees: [f64; 2], range: f64) -> Moments {
-        let [at_source, at_target] = std::mem::replace(&mut self.visits, [[0; PAIRS]; 2]);
-        let worth = degrees.map(|degree| 1.0 / (degree * range));
-        (0..pairs)
-            .map(|pair| f64::from(at_source[pair]) * worth[0] - f64::from(at_target[pair]) * worth[1])
-            .collect()
+    /// The interval, if the terms before `first` sum to within `other_radius` of `others`.
+    pub(super) fn interval_with(&self, samples: Moments, others: f64, other_radius: f64) -> Interval {
+        let Spread { series, mass, span, .. } = self.spread;
+        let beyond_cap = |resistance: f64| mass * span + 2.0 * mass * resistance / series.unit;
+        // The range depends on `R`. Each upper bound on that gives an interval, and so a better bound.
+        let mut upper = self.certain.upper;
+        loop {
+            let range = samples.peak + beyond_cap(upper);
+            let radius = samples.radius_by_ladder(beyond_cap(self.certain.lower), range, self.risk);
+            let interval = series.interval(self.length, others + samples.mean(), other_radius + radius);
+            if !(self.certain.lower..LEAST_PROGRESS * upper).contains(&interval.upper) {
+                return interval;
+            }
+            upper = interval.upper;
+        }
+    }
+}
+
+impl Estimator for Visits<'_> {
+    type Tally = Moments;
+
+    fn batch_size(&self, _: usize) -> usize {
+        samples_a_batch(PAIRS, self.length)
+    }
+
+    fn sample(&self, _: usize, count: usize, batch: &mut Batch) -> Moments {
+        let (mut swarm, mut random) = (self.tables.swarm([], batch.random(0)), batch.random(1));
+        swarm_by_swarm(count, PAIRS, |pairs| self.walk(pairs, &mut swarm, &mut random, batch))
+    }
+
+    fn estimate(&self, tallies: &[Moments]) -> Option<f64> {
+        Some(self.spread.series.value(tallies[0].mean()))
+    }
+
+    fn interval(&self, tallies: &[Moments]) -> Interval {
+        self.interval_with(tallies[0], 0.0, 0.0)
     }
 }

@@ -1,137 +1,137 @@
-//! Resistance from collisions of half-length walks (EstEff-TranProb-Collision).
+//! Resistance from collisions of half-length walks (EstEff-TranProb-Collision), sampled adaptively.
 //!
-//! Let `xₕ` be where walks from `s` stand after `h` steps, less where walks from `t` do. The walk is
-//! reversible, so term `a + b` of the series is `Σᵥ xₐ(v) x_b(v) / dᵥ`, and two independent sets of
-//! walks estimate that without bias.
+//! Term `a + b` of the series is `Σᵥ xₐ(v) x_b(v) / dᵥ`. Two independent sets of walks, one after `a` steps and
+//! one after `b`, estimate that without bias by where they collide. The first terms are these same sums,
+//! taken exactly by `spread`, and the walks start from there.
+//!
+//! A collision at the weakest node is worth one over its degree, and could happen in every term. So the range
+//! of a sample grows with the number of terms, and collisions take only the near ones. `tp` takes the rest.
 
-use std::ops::ControlFlow;
+use super::adaptive;
+use super::estimator::{Estimator, samples_a_batch, swarm_by_swarm};
+use super::job::{Job, Stop};
+use super::tp::Visits;
+use crate::algorithms::{Answer, Interval};
+use crate::walk::{Batch, LANES, Moments, Random, Swarm};
 
-use super::Job;
-use super::series::{self, Mixing, Sum};
-use crate::algorithms::{Answer, Refusal};
-use crate::walk::{Batch, LANES, Moments, median, repeats_for_median};
-
-/// An adaptive sample is two sets, each of this many walks from either end. Larger sets collide more
-/// often, but the interval needs many samples however little they vary.
+/// A set has this many walks of either sign. Larger sets collide more often, but the range calls for many
+/// samples however little they vary.
 const SET: usize = 2;
+/// The samples in two swarms of half the lanes each.
 const SAMPLES: usize = LANES / (4 * SET);
-const BATCH_STEPS: u64 = 1 << 16;
-const PAPER_FAILURE: f64 = 0.1;
+const MOST_TERMS: u64 = 16;
+/// Collisions take only as many terms as their range allows within this many steps: some tens of milliseconds.
+const AFFORDABLE_STEPS: f64 = 4e6;
+/// The samples that bring the radius down to half the error allowed, if that error is as large as the range.
+const RANGE_SAMPLES: f64 = 16.0;
+/// The parts of the estimate.
+const FAR: usize = 0;
+const NEAR: usize = 1;
 
-pub(super) fn run(job: &mut Job) -> Result<Answer, Refusal> {
-    let mixing = Mixing::given(job);
-    // No collision probability exceeds the first, which is `1/d` for the end of smaller degree.
-    let sure_beta = 1.0 / job.degrees[0];
-    if let Some(beta) = job.options.beta.filter(|&beta| beta < sure_beta) {
-        job.assumptions.push(format!(
-            "collision probabilities <= beta = {beta}; known only to be at most {sure_beta:.6}"
-        ));
-    }
-    if job.is_paper() {
-        paper(job, mixing, job.options.beta.unwrap_or(sure_beta))
-    } else {
-        Ok(adaptive(job, mixing))
-    }
+pub(super) fn run(job: &mut Job) -> Result<Answer, Stop> {
+    note_beta(job);
+    let (mut far, outlook) = Visits::plan(job)?;
+    // Either set has a mass of `m` of each sign, and at most half of all their products add up.
+    let most_term = 2.0 * far.spread.mass.powi(2) / (job.component.least_degree * job.scale());
+    let error = job.absolute_epsilon() / far.spread.series.unit;
+    let steps = |terms: f64| RANGE_SAMPLES * (terms * most_term / error) * (2.0 * SET as f64 * terms);
+    let most_terms = MOST_TERMS.min(far.length - 1);
+    let Some(terms) = (1..=most_terms).rev().find(|&terms| steps(terms as f64) <= AFFORDABLE_STEPS) else {
+        return Ok(adaptive::sample(job, &far, outlook));
+    };
+    far.first = terms + 1;
+    far.length = far.length.max((far.first + 1).next_multiple_of(2));
+    far.risk /= 2.0;
+    let collisions = Collisions { far, terms, range: terms as f64 * most_term, scale: job.scale() };
+    Ok(adaptive::sample(job, &collisions, outlook))
 }
 
-fn adaptive(job: &mut Job, mixing: Mixing) -> Answer {
-    let (most_term, scale) = (2.0 / job.component.least_degree, job.scale());
-    let cost = |length: f64| 2.0 * SET as f64 * length * length * most_term / scale;
-    let length =
-        series::choose_length(job, job.absolute_epsilon() / scale, |length| mixing.tail(length).upper, cost);
-    let range = (length - 1) as f64 * most_term;
-    let (sum, ends, walker) = (Sum::new(job, mixing, length, range), job.ends, job.context.walker);
-    let sample = |batch: &mut Batch| {
-        let mut sets = [0, 1].map(|stream| walker.swarm([], batch.random(stream)));
-        let mut moments = Moments::default();
-        for _ in 0..(2 * BATCH_STEPS).div_ceil(length * LANES as u64) {
-            for set in &mut sets {
-                set.positions.clear();
-                set.positions.extend((0..LANES / 2).map(|lane| ends[lane / (SET * SAMPLES)]));
-            }
-            batch.walks += LANES as u64;
-            let mut totals = [0.0; SAMPLES];
-            // The sets step in turn, so each step gives the next term.
-            for term in 1..length {
-                if !batch.spend(LANES / 2) {
-                    return moments;
-                }
-                sets[term as usize % 2].step_lazily(mixing.lazy);
-                let others = sets[1].positions.as_chunks::<SAMPLES>().0;
-                for (row, nodes) in sets[0].positions.as_chunks::<SAMPLES>().0.iter().enumerate() {
-                    let mut met = [0i32; SAMPLES];
-                    for (other_row, others) in others.iter().enumerate() {
-                        let sign = if row / SET == other_row / SET { 1 } else { -1 };
-                        (0..SAMPLES).for_each(|at| met[at] += if nodes[at] == others[at] { sign } else { 0 });
-                    }
-                    if met != [0; SAMPLES] {
-                        (0..SAMPLES).for_each(|at| {
-                            totals[at] += f64::from(met[at]) * walker.inverse_degree(nodes[at])
-                        });
-                    }
-                }
-            }
-            moments.add(totals.iter().map(|total| total / (SET * SET) as f64 / range).collect());
+/// A bound on the collision probabilities: the caller's, or else the first and largest of them.
+pub(super) fn note_beta(job: &mut Job) -> f64 {
+    let sure = 1.0 / job.degrees[0];
+    let beta = job.options.beta.unwrap_or(sure);
+    if beta < sure {
+        job.assumptions
+            .push(format!("collision probabilities <= beta = {beta}; known only to be at most {sure:.6}"));
+    }
+    beta
+}
+
+/// The terms at places 1 to `terms` by collisions, and the others by `far`. Each has half of the risk.
+struct Collisions<'a> {
+    far: Visits<'a>,
+    terms: u64,
+    /// The largest size of a sample, in the series' units.
+    range: f64,
+    scale: f64,
+}
+
+impl Collisions<'_> {
+    /// `SAMPLES` samples. A swarm is `2 · SET` rows, the positive ones first, with a column for each sample.
+    fn collide(&self, sets: &mut [Swarm; 2], random: &mut Random, batch: &mut Batch) -> Option<Moments> {
+        let spread = &self.far.spread;
+        for set in sets.iter_mut() {
+            spread.place(SET * SAMPLES, &mut set.positions, random);
         }
-        moments
-    };
-    series::sample_until_met(job, sample, |mean| sum.value(mean), |least, most| sum.interval(least, most))
-}
-
-fn paper(job: &mut Job, mixing: Mixing, beta: f64) -> Result<Answer, Refusal> {
-    let unit = series::paper_unit(job);
-    let (epsilon, beta) = (job.absolute_epsilon() * unit, beta * unit);
-    let length = mixing.paper_length(epsilon);
-    let ratio = length.powi(3) / epsilon.powi(2);
-    let count = (20_000.0 * ((ratio * beta).sqrt() + ratio * beta.powf(1.5))).ceil().max(1.0);
-    let repeats = repeats_for_median(PAPER_FAILURE, job.options.risk());
-    let walks = 4.0 * count * length * repeats as f64;
-    job.afford(walks, walks * (length / 4.0))?;
-
-    // Each term is four inner products, of variance at most `β/r² + 2β^(3/2)/r`, and Chebyshev's
-    // inequality gives the radius that one repeat misses with the paper's chance.
-    let variance = 16.0 * (length - 1.0) * (beta / count.powi(2) + 2.0 * beta.powf(1.5) / count);
-    let (length, count) = (length as u64, count as u64);
-    let repeat =
-        |job: &mut Job| (1..length).map(|term| paper_term(job, mixing, term, count)).sum::<Option<f64>>();
-    let mut sums: Vec<f64> = (0..repeats).map_while(|_| repeat(job)).collect();
-    // The first term needs no step, but the paper counts its walks.
-    job.schedule.walks += 4 * count * sums.len() as u64;
-    let radius =
-        if sums.len() as u64 == repeats { (variance / PAPER_FAILURE).sqrt() / unit } else { f64::INFINITY };
-    let (sum, middle) = (Sum::new(job, mixing, length, 1.0), median(&mut sums).unwrap_or(0.0));
-    Ok(job.answer(sum.value(middle), sum.interval(middle - radius, middle + radius)))
-}
-
-/// One term from `count` walks in each of four sets, or `None` if they are cut short.
-fn paper_term(job: &mut Job, mixing: Mixing, term: u64, count: u64) -> Option<f64> {
-    const WALKS: u64 = 32 * LANES as u64;
-    let walker = job.context.walker;
-    let mut visit = |steps: u64, fold: &mut dyn FnMut(u32, f64)| {
-        job.ends.into_iter().zip([1.0, -1.0]).all(|(start, sign)| {
-            let ends = |batch: &mut Batch| {
-                let wanted = WALKS.min(count - batch.index * WALKS) as usize;
-                let (mut swarm, mut ends) = (walker.swarm([], batch.random(0)), Vec::with_capacity(wanted));
-                while ends.len() < wanted {
-                    swarm.positions.resize(LANES.min(wanted - ends.len()), start);
-                    batch.walks += swarm.positions.len() as u64;
-                    for _ in 0..steps {
-                        batch.spend(swarm.positions.len()).then(|| swarm.step_lazily(mixing.lazy))?;
-                    }
-                    ends.append(&mut swarm.positions);
+        batch.walks += LANES as u64;
+        let mut totals = [0.0; SAMPLES];
+        // The sets step in turn, so each step gives the next term.
+        for term in 1..=self.terms {
+            if !batch.spend(LANES / 2) {
+                return None;
+            }
+            sets[term as usize % 2].step_lazily(spread.series.mixing.lazy);
+            let [rows, other_rows] = sets.each_ref().map(|set| set.positions.as_chunks::<SAMPLES>().0);
+            for (row, nodes) in rows.iter().enumerate() {
+                let met = signed_meetings(row, nodes, other_rows);
+                for sample in (0..SAMPLES).filter(|&sample| met[sample] != 0) {
+                    totals[sample] += f64::from(met[sample]) / self.far.tables.degree(nodes[sample]);
                 }
-                Some(ends)
-            };
-            job.schedule.run(count.div_ceil(WALKS), ends, |ends| {
-                ends.into_iter().flatten().for_each(|node| fold(node, sign));
-                ControlFlow::Continue(())
-            })
-        })
-    };
-    let (mut surplus, mut total) = (vec![0.0; job.context.graph.csr.nodes()], 0.0);
-    let whole = visit(term.div_ceil(2), &mut |node, sign| surplus[node as usize] += sign)
-        && visit(term / 2, &mut |node, sign| {
-            total += sign * surplus[node as usize] * walker.inverse_degree(node)
-        });
-    whole.then(|| total / (count as f64).powi(2))
+            }
+        }
+        let worth = (spread.mass / SET as f64).powi(2) / self.scale;
+        Some(totals.iter().map(|total| worth * total).collect())
+    }
+}
+
+/// For each walk of a row, the walks of its sign that it meets in the other set, less those of the other sign.
+fn signed_meetings(row: usize, nodes: &[u32; SAMPLES], other_rows: &[[u32; SAMPLES]]) -> [i32; SAMPLES] {
+    let mut met = [0; SAMPLES];
+    for (other_row, others) in other_rows.iter().enumerate() {
+        let sign = if row / SET == other_row / SET { 1 } else { -1 };
+        for sample in 0..SAMPLES {
+            met[sample] += if nodes[sample] == others[sample] { sign } else { 0 };
+        }
+    }
+    met
+}
+
+impl Estimator for Collisions<'_> {
+    type Tally = Moments;
+
+    fn parts(&self) -> usize {
+        2
+    }
+
+    fn batch_size(&self, part: usize) -> usize {
+        if part == FAR { self.far.batch_size(0) } else { samples_a_batch(SAMPLES, self.terms + 1) }
+    }
+
+    fn sample(&self, part: usize, count: usize, batch: &mut Batch) -> Moments {
+        if part == FAR {
+            return self.far.sample(0, count, batch);
+        }
+        let mut sets = [0, 1].map(|stream| self.far.tables.swarm([], batch.random(stream)));
+        let mut random = batch.random(2);
+        swarm_by_swarm(count, SAMPLES, |_| self.collide(&mut sets, &mut random, batch))
+    }
+
+    fn estimate(&self, tallies: &[Moments]) -> Option<f64> {
+        Some(self.far.spread.series.value(tallies[NEAR].mean() + tallies[FAR].mean()))
+    }
+
+    fn interval(&self, tallies: &[Moments]) -> Interval {
+        let near = tallies[NEAR];
+        self.far.interval_with(tallies[FAR], near.mean(), near.radius(self.range, self.far.risk))
+    }
 }

@@ -103,10 +103,11 @@ function cells(reply, centre, reach) {
   }
   const numbers = [digits(reply.resistance), time(reply.work.compute_us), count(reply.work.walks)];
   const wide = `${outcome(reply)}: ${bounds(reply, 3)}`;
+  const advice = reply.advice ? [make("div", "note advice", reply.advice.replaceAll("`", ""))] : [];
   return [
     make("td", "plot", track(reply, centre, reach)),
     ...numbers.map((text) => make("td", "number", text)),
-    reply.converged ? make("td", "", outcome(reply)) : make("td", "wide", wide),
+    reply.converged ? make("td", "", outcome(reply)) : make("td", "wide", wide, ...advice),
   ];
 }
 
