@@ -1,8 +1,8 @@
-"""The service beside CHOLMOD, SciPy's conjugate gradients and NetworKit, all on one thread.
+"""The service beside CHOLMOD, NetworKit and preconditioned conjugate gradients, all on one thread.
 
-All take their pairs from one seeded list of distinct random pairs of the largest component. A peer
-is set up beforehand, then does one whole solve a pair. The service never sees a pair twice while it
-is timed. At each epsilon it is compared with the fastest peer that reached that accuracy.
+All take their pairs from one seeded list of distinct random pairs of the largest component. A peer is
+set up beforehand, and gets the loosest tolerance at which its answers are within epsilon. The service
+never sees a pair twice while it is timed. At each epsilon it is compared with the fastest peer.
 """
 
 import argparse
@@ -12,9 +12,6 @@ from common import batches, graphs, peer_trials, report, solvers
 from common.report import Json, duration, megabytes
 from common.service import Service, serve
 
-READY_SECONDS = 10
-READY_SOLVES = 100
-
 
 def arguments() -> argparse.Namespace:
     parser = report.command_line(__doc__)
@@ -23,10 +20,10 @@ def arguments() -> argparse.Namespace:
     add("--epsilon", nargs="+", type=float, default=[0.01], help="relative errors to ask for (0.01)")
     add("--pairs", type=int, default=20_000, help="most pairs for the service at each epsilon (%(default)s)")
     add("--seconds", type=float, default=2, help="time for the service at each epsilon (%(default)s)")
-    add("--peer-seconds", type=float, default=1, help="time for each peer's pairs (%(default)s)")
-    add("--setup-seconds", type=float, default=30, help="limit on a peer's set-up (%(default)s)")
-    add("--check-seconds", type=float, default=5, help="time for finding true values (%(default)s)")
-    add("--peers-from", type=Path, metavar="FILE", help="take peers and true values from an earlier --json")
+    add("--peer-seconds", type=float, default=0.5, help="time for each peer's pairs (%(default)s)")
+    add("--setup-seconds", type=float, default=10, help="limit on a peer's set-up (%(default)s)")
+    add("--check-seconds", type=float, default=2, help="time for finding true values (%(default)s)")
+    add("--rematch", type=Path, metavar="FILE", help="race only the leaders of an earlier --json")
     add("--skip-startup", action="store_true", help="skip the second start, which times loading on all cores")
     add("--no-service", action="store_true", help="time only the peers")
     return report.parse(parser)
@@ -63,28 +60,35 @@ def time_service(
     return summaries
 
 
+def race(graph: graphs.Graph, pairs: graphs.Ints, earlier: Json | None, args: argparse.Namespace) -> Json:
+    """The peers' results, and the true values that they and the service are held to."""
+    laplacian = graphs.laplacian_of(graph.adjacency)
+    named = graph.names[pairs].tolist()
+    if earlier:
+        if any(row[:2] != pair for row, pair in zip(earlier["truth"], named, strict=False)):
+            raise SystemExit(f"{args.rematch} is from another seed, or another graph of this name")
+        truth = [value for _, _, value in earlier["truth"]]
+    else:
+        tight = solvers.reference(laplacian, solvers.approximate_cholesky(laplacian, split=2))
+        truth, _ = solvers.answer_prefix(tight, pairs, args.check_seconds, peer_trials.FITTED_PAIRS)
+
+    before = earlier["peers"] if earlier else []
+    field = peer_trials.Race(laplacian, pairs, truth, args.setup_seconds, args.peer_seconds)
+    for name in peer_trials.PEERS:
+        if epsilons := [e for e in args.epsilon if peer_trials.was_close(before, name, e)]:
+            field.enter(name, epsilons)
+    known = [[*pair, value] for pair, value in zip(named, truth, strict=False)]
+    return {"blas": solvers.cholmod_blas(), "peers": field.results, "truth": known}
+
+
 def benchmark(file: graphs.GraphFile, earlier: Json | None, args: argparse.Namespace) -> Json:
     report.progress(file.name)
     whole = graphs.read(file)
-    graph = whole.largest_component()
+    graph = whole.largest_component().banded()
     count = len(args.epsilon) * (args.pairs + batches.WARM_UP_PAIRS)
     pairs = graphs.random_pairs(graph.nodes, count, args.seed)
-    named = graph.names[pairs].tolist()
-    result: Json = {"graph": file.name, "nodes": whole.nodes, "edges": whole.edges, "same_run": not earlier}
-
-    if earlier:
-        same_pairs = all(row[:2] == pair for row, pair in zip(earlier["truth"], named, strict=False))
-        if not same_pairs or earlier["edges"] != whole.edges:
-            raise SystemExit(f"{args.peers_from} is from another seed, or another graph called {file.name}")
-        result |= {key: earlier[key] for key in ("blas", "peers", "truth")}
-    else:
-        laplacian = graphs.laplacian_of(graph.adjacency)
-        trials = peer_trials.Trials(
-            laplacian, pairs, args.setup_seconds, args.peer_seconds, args.check_seconds
-        )
-        peers, truth = trials.run(args.epsilon)
-        known = [[*pair, value] for pair, value in zip(named, truth, strict=False)]
-        result |= {"blas": solvers.cholmod_blas(), "peers": peers, "truth": known}
+    result: Json = {"graph": file.name, "nodes": whole.nodes, "edges": whole.edges}
+    result |= race(graph, pairs, earlier, args)
     if args.no_service:
         return result
 
@@ -92,7 +96,7 @@ def benchmark(file: graphs.GraphFile, earlier: Json | None, args: argparse.Names
     with serve(command, threads=1) as service:
         service.expect_size(whole.nodes, whole.edges)
         service.settle()
-        result["service"] = time_service(service, named, result, args)
+        result["service"] = time_service(service, graph.names[pairs].tolist(), result, args)
         result["one_thread"] = service.footprint()
         result["index"] = service.describe().get("index")
     if not args.skip_startup:
@@ -102,12 +106,12 @@ def benchmark(file: graphs.GraphFile, earlier: Json | None, args: argparse.Names
 
 
 def peer_row(result: Json, peer: Json) -> Json:
-    row = {"graph": result["graph"], "peer": peer["name"]}
+    row = {"graph": result["graph"], "peer": peer["name"], "epsilon": f"{peer['epsilon']:g}"}
     row["set-up"] = duration(peer["setup_seconds"]) if "setup_seconds" in peer else ""
-    if "stopped" in peer:
-        return row | {"mean": peer["stopped"]}
-    error = f"{peer['worst_error']:.0e} in {peer['checked']:,}"
-    return row | {"mean": duration(peer["mean_seconds"]), "pairs": f"{peer['pairs']:,}", "worst error": error}
+    if "out" in peer:
+        return row | {"mean": peer["out"]}
+    tolerance = f"{peer['tolerance']:.2g}" if peer["tolerance"] else ""
+    return row | {"mean": duration(peer["mean_seconds"]), "tolerance": tolerance, "pairs": peer["pairs"]}
 
 
 def query_row(result: Json, run: Json) -> Json:
@@ -124,13 +128,11 @@ def query_row(result: Json, run: Json) -> Json:
 
 def startup_row(result: Json) -> Json:
     starts = [result[key] for key in ("one_thread", "all_threads") if key in result]
-    peer = peer_trials.fastest(result["peers"], solvers.USUAL_TOLERANCE)
     return {
         "graph": result["graph"],
         "nodes": f"{result['nodes']:,}",
         "edges": f"{result['edges']:,}",
         "ready": duration(starts[-1]["ready_seconds"]) if "all_threads" in result else "not timed",
-        "allowed": duration(max(READY_SECONDS, READY_SOLVES * peer["mean_seconds"] if peer else 0)),
         "ready on one thread": duration(starts[0]["ready_seconds"]),
         "resident": megabytes(max(start["resident_bytes"] for start in starts)),
         "peak": megabytes(max(start["peak_bytes"] for start in starts)),
@@ -140,11 +142,8 @@ def startup_row(result: Json) -> Json:
 def main() -> None:
     args = arguments()
     solvers.use_one_thread()
-    earlier = {old["graph"]: old for old in report.load(args.peers_from, "peers")} if args.peers_from else {}
-    if args.peers_from:
-        if absent := [file.name for file in args.graphs if file.name not in earlier]:
-            raise SystemExit(f"{args.peers_from} has no peers for {', '.join(absent)}")
-    elif not solvers.cholmod_blas():
+    earlier = {old["graph"]: old for old in report.load(args.rematch, "peers")} if args.rematch else {}
+    if not solvers.cholmod_blas():
         raise SystemExit("CHOLMOD would run on the slow reference BLAS; install libopenblas0-pthread")
 
     results = []
@@ -152,13 +151,12 @@ def main() -> None:
         results.append(benchmark(file, earlier.get(file.name), args))
         report.save(args, results)
 
-    origin = " (peers NOT from the same run)" if args.peers_from else ""
     served = [result for result in results if "service" in result]
     runs = [(result, run) for result in served for run in result["service"]]
     peers = [peer_row(result, peer) for result in results for peer in result["peers"]]
-    report.print_table(f"Peers, CPU time a pair, CHOLMOD on {results[0]['blas']}{origin}", peers)
-    report.print_table(f"effres, one thread, time a pair{origin}", [query_row(*run) for run in runs])
-    report.print_table(f"Start-up and memory{origin}", [startup_row(result) for result in served])
+    report.print_table(f"Peers, CPU time a pair, CHOLMOD on {results[0]['blas']}", peers)
+    report.print_table("effres, one thread, time a pair", [query_row(*run) for run in runs])
+    report.print_table("Start-up and memory", [startup_row(result) for result in served])
     report.finish(
         f"{r['graph']} at {run['epsilon']:g}: {fault}" for r, run in runs for fault in run["faults"]
     )

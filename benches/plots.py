@@ -10,7 +10,7 @@ from matplotlib.ticker import EngFormatter, NullFormatter
 from common import report
 from common.report import Json
 
-COLUMNS = 5
+COLUMNS = 4
 
 
 def against_epsilon(results: list[Json]) -> Figure:
@@ -23,11 +23,10 @@ def against_epsilon(results: list[Json]) -> Figure:
     for index, result in enumerate(results):
         axes = figure.add_subplot(rows, columns, index + 1, title=result["graph"], xlabel="epsilon")
         runs = sorted(result["service"], key=lambda run: run["epsilon"])
-        peer = "fastest peer as accurate" + ("" if result["same_run"] else " (another run)")
         for key, label, style in (
             ("mean_seconds", "effres, mean", "o-C0"),
             ("p99_seconds", "effres, p99", ":C0"),
-            ("peer_seconds", peer, "s-C1"),
+            ("peer_seconds", "fastest peer", "s-C1"),
         ):
             axes.loglog(
                 [run["epsilon"] for run in runs], [run.get(key, math.nan) for run in runs], style, label=label

@@ -67,6 +67,11 @@ class Graph:
         kept = np.flatnonzero(labels == np.bincount(labels).argmax())
         return Graph(self.names[kept], self.adjacency[kept][:, kept])
 
+    def banded(self) -> "Graph":
+        """Renumbered by reverse Cuthill-McKee, which spares a solver many cache misses."""
+        order = csgraph.reverse_cuthill_mckee(self.adjacency, symmetric_mode=True)
+        return Graph(self.names[order], self.adjacency[order][:, order].sorted_indices())
+
 
 def laplacian_of(adjacency: Matrix) -> Matrix:
     return (sparse.diags_array(adjacency.sum(axis=1)) - adjacency).tocsr()

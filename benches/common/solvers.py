@@ -25,13 +25,34 @@ def use_one_thread() -> None:
     threadpoolctl.threadpool_limits(1)
 
 
-def conjugate_gradients(laplacian: Matrix, tolerance: float) -> Solve:
-    """SciPy's, with Jacobi's preconditioner. No node is grounded, since that slows convergence."""
+def jacobi(laplacian: Matrix) -> Matrix:
     scale = 1 / laplacian.diagonal()
-    jacobi = linalg.LinearOperator(laplacian.shape, lambda residual: scale * residual, dtype=float)
+    return linalg.LinearOperator(laplacian.shape, lambda residual: scale * residual, dtype=float)
+
+
+def approximate_cholesky(laplacian: Matrix, split: int = 1) -> Matrix:
+    """Gao, Kyng and Spielman's AC(split). Splitting edges gives a denser and closer factor."""
+    import approx_chol
+
+    return approx_chol.factorize(laplacian, approx_chol.Config(split=split))
+
+
+def multigrid(laplacian: Matrix, method: str) -> Matrix:
+    """A V-cycle of PyAMG. One sweep down and its reverse up is the cheapest that stays symmetric."""
+    import pyamg
+
+    down, up = (("gauss_seidel", {"sweep": sweep}) for sweep in ("forward", "backward"))
+    levels = getattr(pyamg, f"{method}_solver")(grounded(laplacian), presmoother=down, postsmoother=up)
+    return levels.aspreconditioner()
+
+
+def conjugate_gradients(laplacian: Matrix, tolerance: float, preconditioner: Matrix = None) -> Solve:
+    """SciPy's, by default with Jacobi's preconditioner. No node is grounded, since that slows convergence."""
+    if preconditioner is None:
+        preconditioner = jacobi(laplacian)
 
     def solve(currents: Floats) -> Floats:
-        potentials, unfinished = linalg.cg(laplacian, currents, rtol=tolerance, M=jacobi)
+        potentials, unfinished = linalg.cg(laplacian, currents, rtol=tolerance, M=preconditioner)
         if unfinished:
             raise ArithmeticError(f"conjugate gradients did not reach {tolerance:g}")
         return np.asarray(potentials)
@@ -39,16 +60,40 @@ def conjugate_gradients(laplacian: Matrix, tolerance: float) -> Solve:
     return solve
 
 
-def cholmod(laplacian: Matrix) -> Solve:
-    """Factor now, and solve later for a vector or for a matrix's columns."""
-    # Loaded late, so that it sees `use_one_thread`.
-    from sksparse.cholmod import cholesky
-
-    # Tying one node to ground makes the matrix definite, and no current takes the tie.
+def grounded(laplacian: Matrix) -> Matrix:
+    """Tying one node to ground makes the matrix definite, and no current takes the tie."""
     degrees = laplacian.diagonal()
     tie = np.where(np.arange(len(degrees)) == degrees.argmax(), degrees, 0)
-    solve: Solve = cholesky(sparse.csc_matrix(laplacian + sparse.diags_array(tie))).solve_A
+    return laplacian + sparse.diags_array(tie)
+
+
+def cholmod_factor(laplacian: Matrix) -> Matrix:
+    # Loaded late, so that it sees `use_one_thread`.
+    from sksparse.cholmod import CholmodOutOfMemoryError, cholesky
+
+    try:
+        return cholesky(sparse.csc_matrix(grounded(laplacian)))
+    except CholmodOutOfMemoryError as error:
+        raise MemoryError from error
+
+
+def cholmod(laplacian: Matrix) -> Solve:
+    """Factor now, and solve later for a vector or for a matrix's columns."""
+    solve: Solve = cholmod_factor(laplacian).solve_A
     return solve
+
+
+def forward_substitution(laplacian: Matrix) -> Resistance:
+    """Half a solve by CHOLMOD: with the factor C, a resistance is the squared length of C^-1 b."""
+    factor = cholmod_factor(laplacian)
+    place = np.argsort(factor.P())
+
+    def resistance(source: int, target: int) -> float:
+        currents = unit_current(len(place), place[source], place[target])
+        half = factor.solve_L(currents, use_LDLt_decomposition=False)
+        return float(half @ half)
+
+    return resistance
 
 
 def cholmod_blas() -> str | None:
@@ -88,9 +133,9 @@ def by_solving(laplacian: Matrix, solve: Solve) -> Resistance:
     return resistance
 
 
-def reference(laplacian: Matrix, solve: Solve | None = None) -> Resistance:
-    """Resistance as 2 b.x - x.Lx, whose error is the square of the solve's (by default, tight CG)."""
-    solve = solve or conjugate_gradients(laplacian, TIGHT_TOLERANCE)
+def reference(laplacian: Matrix, preconditioner: Matrix = None) -> Resistance:
+    """Resistance as 2 b.x - x.Lx from tight conjugate gradients. Its error is the square of the solve's."""
+    solve = conjugate_gradients(laplacian, TIGHT_TOLERANCE, preconditioner)
 
     def resistance(source: int, target: int) -> float:
         potentials = solve(unit_current(laplacian.shape[0], source, target))
