@@ -7,14 +7,8 @@ from closed forms for grids and cycles, and otherwise from tight conjugate gradi
 """
 
 import argparse
-import tempfile
-from pathlib import Path
 
-import numpy as np
-from scipy import sparse
-
-import generate
-from common import batches, graphs, report, solvers
+from common import batches, generated, graphs, report, shapes, solvers
 from common.report import Json, duration, figure, megabytes
 from common.service import serve
 
@@ -30,37 +24,16 @@ def arguments() -> argparse.Namespace:
     add("--seconds", type=float, default=5, help="time for those pairs (%(default)s)")
     add("--check-seconds", type=float, default=20, help="time for finding true values (%(default)s)")
     add("--least-checked", type=int, default=3, help="answers to check however long it takes (%(default)s)")
-    add("--keep", type=Path, metavar="DIR", help="keep the generated files here, and reuse them")
+    generated.add_keep_option(parser)
     return report.parse(parser)
 
 
-def generated(spec: str, seed: int, directory: Path) -> Path:
-    path = directory / f"{spec.replace(':', '-')}-seed{seed}.txt"
-    if not path.exists():
-        directory.mkdir(parents=True, exist_ok=True)
-        # Renamed when whole, so that a stopped run leaves nothing to reuse by mistake.
-        partial = path.with_suffix(".partial")
-        generate.write(generate.shape_of(spec), seed, partial)
-        partial.rename(path)
-    return path
-
-
-def true_resistance(shape: generate.Shape, seed: int) -> solvers.Resistance:
-    if not isinstance(shape, generate.Social):
-        return shape.resistance
-    ends = np.concatenate([np.array(chunk, dtype=np.int32) for chunk in shape.chunks(seed)], axis=1)
-    adjacency = sparse.csr_array((np.ones(shape.edges), tuple(ends)), shape=(shape.nodes, shape.nodes))
-    del ends
-    adjacency += adjacency.T
-    return solvers.reference(graphs.laplacian_of(adjacency))
-
-
-def benchmark(spec: str, directory: Path, args: argparse.Namespace) -> Json:
+def benchmark(spec: str, args: argparse.Namespace) -> Json:
     report.progress(spec)
-    shape = generate.shape_of(spec)
-    pairs = graphs.random_pairs(shape.nodes, args.pairs + batches.WARM_UP_PAIRS, args.seed)
-    with serve([str(generated(spec, args.seed, directory)), *args.service_flags]) as service:
-        service.expect_size(shape.nodes, shape.edges)
+    graph = generated.obtain(spec, args)
+    pairs = graphs.random_pairs(graph.shape.nodes, args.pairs + batches.WARM_UP_PAIRS, args.seed)
+    with serve([str(graph.path), *args.service_flags]) as service:
+        service.expect_size(graph.shape.nodes, graph.edges)
         service.settle()
         run = batches.measure(service, pairs.astype(str).tolist(), args.epsilon, args.seconds)
         result: Json = service.footprint() | run.summary() | {"index": service.describe().get("index")}
@@ -70,10 +43,10 @@ def benchmark(spec: str, directory: Path, args: argparse.Namespace) -> Json:
 
     # The service has ended, so the reference has the memory to itself.
     sample = pairs[: min(len(run.replies), MOST_CHECKED)]
-    resistance = true_resistance(shape, args.seed)
+    resistance = graph.true_resistance()
     truth, _ = solvers.answer_prefix(resistance, sample, args.check_seconds, args.least_checked)
     checked = batches.check(run, list(zip(run.replies, truth, strict=False)))
-    return {"graph": spec, "nodes": shape.nodes, "edges": shape.edges, **result, **checked}
+    return {"graph": spec, "nodes": graph.shape.nodes, "edges": graph.edges, **result, **checked}
 
 
 def row(result: Json) -> Json:
@@ -93,11 +66,10 @@ def main() -> None:
     args = arguments()
     solvers.use_one_thread()
     for spec in args.shapes:
-        generate.shape_of(spec)  # Refuse a bad one before the long runs.
+        shapes.shape_of(spec)  # Refuse a bad one before the long runs.
     results = []
     for spec in args.shapes:
-        with tempfile.TemporaryDirectory() as scratch:
-            results.append(benchmark(spec, args.keep or Path(scratch), args))
+        results.append(benchmark(spec, args))
         report.save(args, results)
     report.print_table(f"Generated graphs, epsilon {args.epsilon:g}", [row(result) for result in results])
     report.finish(f"{result['graph']}: {fault}" for result in results for fault in result["faults"])

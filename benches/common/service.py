@@ -54,6 +54,15 @@ class Service:
         while self.describe()["lambda"] is None and time.perf_counter() < end:
             time.sleep(0.1)
 
+    def await_rankings(self) -> None:
+        """Wait for what /nearest prepares after a start, by asking for a ranking that takes little else."""
+        source, neighbour = self.describe()["example"]
+        request = {"source": source, "candidates": [neighbour], "score": "cosine", "epsilon": 0.5}
+        end = time.perf_counter() + START_LIMIT_SECONDS
+        while not self.timed("/nearest", request | {"timeout_ms": TIMEOUT_MS})[0]["results"]:
+            if time.perf_counter() > end:
+                raise SystemExit("the service never became able to rank")
+
     def expect_size(self, nodes: int, edges: int) -> None:
         """Stop unless the service holds the graph that the benchmark compares it on."""
         held = self.describe()
@@ -92,11 +101,11 @@ def binary() -> str:
 
 
 @contextlib.contextmanager
-def serve(arguments: Sequence[str], threads: int | None = None) -> Iterator[Service]:
+def serve(arguments: Sequence[str], threads: int | None = None, program: str = "") -> Iterator[Service]:
     """Start the service, wait until it is ready, and end it afterwards."""
     with socket.create_server((HOST, 0)) as placeholder:
         port = placeholder.getsockname()[1]
-    command = [binary(), "serve", *arguments, "--listen", f"{HOST}:{port}"]
+    command = [program or binary(), "serve", *arguments, "--listen", f"{HOST}:{port}"]
     if threads is not None:
         command += ["--threads", str(threads)]
     with tempfile.TemporaryFile("w+", errors="replace") as log:

@@ -1,5 +1,6 @@
 """Other people's Laplacian solvers, as peers and as references. All need a connected graph."""
 
+import contextlib
 import os
 import time
 from collections.abc import Callable
@@ -142,6 +143,22 @@ def reference(laplacian: Matrix, preconditioner: Matrix = None) -> Resistance:
         return float(2 * (potentials[source] - potentials[target]) - potentials @ (laplacian @ potentials))
 
     return resistance
+
+
+def seconds_to_reach(laplacian: Matrix, pair: list[int], value: float, limit: float) -> float:
+    """CPU time until Jacobi conjugate gradients, which rise to a resistance, pass `value` or `limit`."""
+    source, target = pair
+    currents = unit_current(laplacian.shape[0], source, target)
+    preconditioner = jacobi(laplacian)
+    start = time.process_time()
+
+    def watch(potentials: Floats) -> None:
+        if potentials[source] - potentials[target] >= value or time.process_time() - start >= limit:
+            raise StopIteration
+
+    with contextlib.suppress(StopIteration):
+        linalg.cg(laplacian, currents, rtol=0, M=preconditioner, callback=watch)
+    return time.process_time() - start
 
 
 def answer_prefix(
