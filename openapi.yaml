@@ -11,8 +11,10 @@ paths:
     post:
       tags:
       - admin
-      summary: Read the configured file again
-      description: Answers when the new graph serves. If the file cannot be read, the old graph goes on serving.
+      summary: Read the configured files again
+      description: |-
+        Answers when the new graph serves. If the file cannot be read, the old graph goes on serving.
+        If only the attributes have changed, no index is built.
       operationId: reload
       responses:
         '200':
@@ -257,6 +259,159 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /recommend:
+    post:
+      tags:
+      - recommendations
+      summary: Recommendations for a user, a visitor or a basket
+      description: No unknown id fails the call, and where the seeds reach too little, popular nodes fill the list.
+      operationId: recommend
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RecommendRequest'
+        required: true
+      responses:
+        '200':
+          description: A page of the ranking.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Recommendations'
+        '400':
+          description: '`malformed_json`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: '`unknown_node`, `not_found`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: '`request_timeout`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: '`too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: '`internal`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: '`not_ready`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - api_key: []
+      - {}
+  /recommend/batch:
+    post:
+      tags:
+      - recommendations
+      summary: Many recommendations, under one deadline
+      operationId: recommend_batch
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RecommendBatchRequest'
+        required: true
+      responses:
+        '200':
+          description: An item for each request.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RecommendBatchReply'
+        '400':
+          description: '`malformed_json`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: '`unknown_node`, `not_found`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: '`request_timeout`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: '`too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: '`internal`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: '`not_ready`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - api_key: []
+      - {}
   /resistance:
     post:
       tags:
@@ -627,6 +782,40 @@ components:
           - Cosette
         - - Javert
           - Gavroche
+    CatalogueFacts:
+      type: object
+      description: How the file of attributes was read.
+      required:
+      - columns
+      - nodes
+      - unmatched_rows
+      - warnings
+      properties:
+        columns:
+          type: array
+          items:
+            type: string
+        nodes:
+          type: integer
+          description: The nodes that it describes.
+          minimum: 0
+        unmatched_rows:
+          type: integer
+          description: Rows whose id is not in the graph. They can never be recommended.
+          minimum: 0
+        warnings:
+          type: array
+          items:
+            type: string
+    Cell:
+      oneOf:
+      - type:
+        - string
+        - 'null'
+      - type: array
+        items:
+          type: string
+      description: 'A cell: text, or null if it is empty. A column in which any cell has a `|` gives lists.'
     Code:
       type: string
       enum:
@@ -697,6 +886,31 @@ components:
       enum:
       - relative
       - absolute
+    Evaluation:
+      type: object
+      description: How well the top `k` found rows that were hidden, beside a list of the most popular items.
+      required:
+      - lists
+      - k
+      - recall
+      - ndcg
+      - popularity
+      properties:
+        k:
+          type: integer
+          minimum: 0
+        lists:
+          type: integer
+          description: How many lists were judged.
+          minimum: 0
+        ndcg:
+          type: number
+          format: double
+        popularity:
+          $ref: '#/components/schemas/Quality'
+        recall:
+          type: number
+          format: double
     Facts:
       type: object
       required:
@@ -712,8 +926,15 @@ components:
       - graph_bytes
       - example
       - index
+      - recommend
+      - attributes
       - reading
       properties:
+        attributes:
+          oneOf:
+          - $ref: '#/components/schemas/CatalogueFacts'
+            description: Null without `--attributes`.
+          - type: 'null'
         bipartite:
           type: boolean
           description: Whether the graph was read as having two kinds of node.
@@ -750,6 +971,8 @@ components:
           minimum: 0
         reading:
           $ref: '#/components/schemas/Reading'
+        recommend:
+          $ref: '#/components/schemas/RecommendFacts'
         second_eigenvalue:
           type:
           - number
@@ -771,6 +994,7 @@ components:
           description: Whether any edge has a conductance other than 1.
     Failure:
       type: object
+      description: The error of one item of a batch.
       required:
       - error
       properties:
@@ -796,6 +1020,7 @@ components:
       required:
       - bytes
       - build_seconds
+      - pairs
       - core_nodes
       - core_edges
       - sketch_columns
@@ -807,6 +1032,7 @@ components:
           format: double
         bytes:
           type: integer
+          description: All that counts towards the budget, the lists for recommendations included.
           minimum: 0
         core_edges:
           type: integer
@@ -821,6 +1047,9 @@ components:
           - 'null'
           description: Null where the factor did not fit its budget.
           minimum: 0
+        pairs:
+          type: boolean
+          description: False under `--pair-index off`.
         preconditioner:
           type: boolean
           description: Whether conjugate gradients use approximate Cholesky, not just the diagonal.
@@ -1018,6 +1247,36 @@ components:
       - epsilon: 0.1
         source: Valjean
         target: Cosette
+    Parameters:
+      type: object
+      description: The parameters of the recommendation score.
+      required:
+      - alpha
+      - beta
+      - gamma
+      - spectral
+      - weight_exponent
+      properties:
+        alpha:
+          type: number
+          format: double
+          description: A seed counts by its degree to the power −alpha.
+        beta:
+          type: number
+          format: double
+          description: A result counts by its degree to the power −beta.
+        gamma:
+          type: number
+          format: double
+          description: The weight of the second step, which discounts what is shared only through a third item.
+        spectral:
+          type: number
+          format: double
+          description: The weight of the low-rank term, which adds broad tastes.
+        weight_exponent:
+          type: number
+          format: double
+          description: The power to which the weights of rows and seeds are raised.
     Problem:
       type: object
       required:
@@ -1046,6 +1305,21 @@ components:
         status: 404
         title: Not Found
         type: about:blank
+    Quality:
+      type: object
+      description: Means over users.
+      required:
+      - recall
+      - ndcg
+      properties:
+        ndcg:
+          type: number
+          format: double
+          description: The same with earlier places counting more, as a share of the best that is possible.
+        recall:
+          type: number
+          format: double
+          description: The share of a user's hidden items that are in their list.
     Ranked:
       type: object
       required:
@@ -1194,6 +1468,227 @@ components:
           description: Rows with a conductance of 0, which is no edge. Their nodes are kept.
           default: 0
           minimum: 0
+    RecommendBatchItem:
+      oneOf:
+      - $ref: '#/components/schemas/Recommendations'
+      - $ref: '#/components/schemas/Failure'
+      description: A reply, or the error of this request alone.
+    RecommendBatchReply:
+      type: object
+      required:
+      - results
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/RecommendBatchItem'
+          description: One item a request, in order.
+    RecommendBatchRequest:
+      type: object
+      required:
+      - requests
+      properties:
+        requests:
+          type: array
+          items:
+            $ref: '#/components/schemas/RecommendRequest'
+          description: Each is read on its own, so that a fault fails no other.
+          maxItems: 1000
+        timeout_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: For the whole batch, counted from arrival. At most 60,000 unless configured.
+          default: 5000
+          minimum: 1
+      additionalProperties: false
+      examples:
+      - requests:
+        - source: Cosette
+        - k: 3
+          seeds:
+          - Javert
+          - Fantine
+    RecommendFacts:
+      type: object
+      required:
+      - state
+      - bytes
+      - parameters
+      - held_out
+      properties:
+        bytes:
+          type: integer
+          minimum: 0
+        held_out:
+          oneOf:
+          - $ref: '#/components/schemas/Evaluation'
+            description: How they did on the rows that they were chosen by. Null too if there are too few to choose by.
+          - type: 'null'
+        parameters:
+          oneOf:
+          - $ref: '#/components/schemas/Parameters'
+            description: What was chosen, or pinned by flags. Null unless ready.
+          - type: 'null'
+        state:
+          $ref: '#/components/schemas/RecommendState'
+    RecommendRequest:
+      type: object
+      properties:
+        candidates:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/NodeId'
+          description: Rank only these.
+          maxItems: 10000
+        exclude:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/NodeId'
+          description: Leave out these.
+        explain:
+          type:
+          - boolean
+          - 'null'
+          description: Give each result up to three seeds, those that gave it most.
+          default: false
+        fields:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Columns of the attributes to return with each result.
+        include_seen:
+          type:
+          - boolean
+          - 'null'
+          description: Let the source's neighbours and the seeds come back, for goods that are bought again.
+          default: false
+        k:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: How many nodes to return.
+          default: 10
+          maximum: 1000
+          minimum: 1
+        offset:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: How many to pass over first. With `k`, at most 1,000.
+          default: 0
+          maximum: 999
+          minimum: 0
+        seeds:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Seed'
+          description: Clicks, a basket, or events newer than the graph, all of one kind. They add to the source's.
+          maxItems: 10000
+        source:
+          oneOf:
+          - $ref: '#/components/schemas/NodeId'
+            description: |-
+              Whom to recommend for. With two kinds of node its neighbours are the seeds, by their weights.
+              With one kind it is its own seed.
+          - type: 'null'
+        timeout_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Counted from arrival, queueing included. At most 60,000 unless configured.
+          default: 5000
+          minimum: 1
+        where:
+          type:
+          - object
+          - 'null'
+          description: A result has one of the values in each of these columns of the attributes.
+          additionalProperties:
+            $ref: '#/components/schemas/Values'
+          propertyNames:
+            type: string
+        where_not:
+          type:
+          - object
+          - 'null'
+          description: A result has none of these values.
+          additionalProperties:
+            $ref: '#/components/schemas/Values'
+          propertyNames:
+            type: string
+      additionalProperties: false
+      examples:
+      - explain: true
+        k: 5
+        source: Cosette
+    RecommendState:
+      type: string
+      enum:
+      - off
+      - building
+      - ready
+    Recommendations:
+      type: object
+      required:
+      - results
+      - unknown
+      - graph_version
+      properties:
+        graph_version:
+          type: string
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Recommended'
+          description: The best first. Ties stand in order of name, shorter names first.
+        unknown:
+          type: array
+          items:
+            type: string
+          description: The source, seeds, candidates and exclusions that are not in the graph.
+    Recommended:
+      type: object
+      required:
+      - node
+      - score
+      - popular
+      properties:
+        because:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'With `explain`: up to three seeds, those that gave it most.'
+        fields:
+          type: object
+          description: The columns that were asked for.
+          additionalProperties:
+            $ref: '#/components/schemas/Cell'
+          propertyNames:
+            type: string
+        node:
+          type: string
+        popular:
+          type: boolean
+          description: True if the seeds did not reach it, and its popularity put it here. Its score is then 0.
+        score:
+          type: number
+          format: double
+          description: It orders one list, and has no interval. Below zero for a node that dislikes push away.
     Reloaded:
       type: object
       required:
@@ -1289,11 +1784,47 @@ components:
       enum:
       - adaptive
       - paper
+    Scalar:
+      oneOf:
+      - type: string
+      - type: number
+        format: double
+      - type: boolean
+      description: Cells are text, so a number or a truth value is taken as the text that JSON has for it.
     Score:
       type: string
       enum:
       - resistance
       - cosine
+    Seed:
+      oneOf:
+      - $ref: '#/components/schemas/NodeId'
+      - $ref: '#/components/schemas/WeightedSeed'
+      description: An id, which has the weight 1, or an id with a weight.
+    Values:
+      oneOf:
+      - $ref: '#/components/schemas/Scalar'
+      - type: array
+        items:
+          $ref: '#/components/schemas/Scalar'
+      description: A value, or a list of them.
+    WeightedSeed:
+      type: object
+      required:
+      - node
+      properties:
+        node:
+          $ref: '#/components/schemas/NodeId'
+        weight:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: In the units of the graph's weights. Below zero, it pushes away from the node.
+          default: 1
+          maximum: 1e150
+          minimum: -1e150
+      additionalProperties: false
   securitySchemes:
     admin_key:
       type: http

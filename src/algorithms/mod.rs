@@ -5,6 +5,7 @@ mod catalog;
 pub(crate) mod nearest;
 mod pair;
 mod paper;
+pub(crate) mod recommend;
 mod request;
 
 pub(crate) use answer::{Answer, Guarantee, Interval, Refusal, Work};

@@ -1,9 +1,12 @@
 //! The command line.
 
+mod command;
 mod edges;
+mod evaluate;
 mod health;
 mod nearest;
 mod query;
+mod recommend;
 mod settings;
 mod table;
 mod terminal;
@@ -16,18 +19,13 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
+use command::{Failure, MOST_TIMEOUT_MS, load, prepare_recommender, print_json, with_spinner};
 use settings::Common;
 use terminal::Bars;
 
 use crate::control::{Crew, Deadline};
-use crate::engine::Engine;
-use crate::progress::Progress;
+use crate::engine::Loader;
 use crate::server;
-
-type Failure = Box<dyn std::error::Error>;
-
-/// A command has nobody else to be fair to, so it may take a day.
-const MOST_TIMEOUT_MS: u64 = 86_400_000;
 
 /// Effective resistances on a graph in memory, with intervals that hold.
 ///
@@ -48,6 +46,10 @@ enum Cli {
     Query(query::Query),
     /// Rank nodes for one source, as POST /nearest does
     Nearest(nearest::Nearest),
+    /// Recommend for a user, a visitor or every user, as POST /recommend does
+    Recommend(recommend::Recommend),
+    /// Measure how well recommendations find rows that they never saw
+    Evaluate(evaluate::Evaluate),
     /// Write every edge's resistance as CSV
     Edges(edges::Edges),
     /// Write the graph and its index as a snapshot, which any command takes as its GRAPH
@@ -108,24 +110,20 @@ fn run(cli: Cli) -> Result<(), Failure> {
         Cli::Serve { graph, server, common } => {
             let signals = server::Signals::catch()?;
             let _flush = terminal::start_logging(&common, true);
-            let source = common.source(graph.as_deref());
-            let file = graph.as_deref().filter(|&path| path != "-");
-            server::run(
-                server,
-                &signals,
-                common.threads(),
-                file,
-                Arc::new(move || source.load(&Bars::default())),
-            )
+            let loader = Arc::new(Loader::new(common.source(graph.as_deref())));
+            server::run(server, &signals, server::Supply { loader, progress: || Box::new(Bars::default()) })
         }
         Cli::Query(query) => query.run(),
         Cli::Nearest(nearest) => nearest.run(),
+        Cli::Recommend(recommend) => recommend.run(),
+        Cli::Evaluate(evaluate) => evaluate.run(),
         Cli::Health(health) => health.run(),
         Cli::Edges(edges) => edges.run(),
         Cli::Index { graph, output, common } => index(&graph, &output, &common),
         Cli::Info { graph, common } => {
             let engine = load(&common, &graph)?;
             with_spinner("measuring lambda", || engine.measure_spectrum(&Deadline::never()));
+            prepare_recommender(&common, &engine)?;
             print_json(&engine.facts())
         }
     }
@@ -145,7 +143,10 @@ fn index(graph: &Path, output: &Path, common: &Common) -> Result<(), Failure> {
     check_writable(output).map_err(cannot_write)?;
     let (engine, never) = (load(common, graph)?, Deadline::never());
     with_spinner("preparing rankings", || engine.prepare_ranking(&never, &Crew::new(common.threads())));
-    with_spinner("measuring lambda", || engine.measure_spectrum(&never));
+    prepare_recommender(common, &engine)?;
+    if engine.parts.pairs {
+        with_spinner("measuring lambda", || engine.measure_spectrum(&never));
+    }
     with_spinner("writing", || engine.snapshot().replace(output)).map_err(cannot_write)?;
     tracing::info!(graph_version = engine.version, "wrote {shown}");
     Ok(())
@@ -156,23 +157,4 @@ fn check_writable(path: &Path) -> io::Result<()> {
     path.try_exists()?;
     let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
     tempfile::tempfile_in(folder).map(drop)
-}
-
-fn with_spinner<T>(step: &str, work: impl FnOnce() -> T) -> T {
-    let bars = Bars::default();
-    bars.begin(step, None);
-    work()
-}
-
-/// Starts logging and loads the graph, for a command that runs once.
-fn load(common: &Common, graph: &Path) -> Result<Engine, Failure> {
-    crate::signals::exit_when_asked()?;
-    terminal::start_logging(common, false);
-    let engine = common.source(Some(graph)).load(&Bars::default())?;
-    engine.reading.log();
-    Ok(engine)
-}
-
-fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
-    Ok(writeln!(io::stdout(), "{}", serde_json::to_string(value)?)?)
 }

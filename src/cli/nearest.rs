@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use super::command::{Failure, MOST_TIMEOUT_MS, load, print_json, with_spinner};
 use super::settings::Common;
-use super::{Failure, MOST_TIMEOUT_MS, load, print_json, with_spinner};
 use crate::algorithms::EpsilonMode;
 use crate::control::{Crew, Deadline};
 use crate::engine::{Fields, Score, Wanted};

@@ -1,11 +1,12 @@
 //! `effres query`: one pair as JSON, or a file of pairs as CSV.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::command::{Failure, MOST_TIMEOUT_MS, load, print_json, with_spinner};
 use super::settings::Common;
 use super::table::{Table, guarded};
 use super::terminal::Bars;
-use super::{Failure, MOST_TIMEOUT_MS, load, print_json, with_spinner};
 use crate::algorithms::Algorithm;
 use crate::control::{Crew, Deadline};
 use crate::engine::{Engine, Fields};
@@ -34,7 +35,7 @@ pub(super) struct Query {
 }
 
 /// Loads the graph, and measures what the algorithm needs of it, so that the first pair's time is its own.
-pub(super) fn load_for(algorithm: Algorithm, common: &Common, graph: &Path) -> Result<Engine, Failure> {
+pub(super) fn load_for(algorithm: Algorithm, common: &Common, graph: &Path) -> Result<Arc<Engine>, Failure> {
     let engine = load(common, graph)?;
     if matches!(algorithm, Algorithm::Tp | Algorithm::Tpc | Algorithm::St) {
         with_spinner("measuring lambda", || engine.measure_spectrum(&Deadline::never()));

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction, Args, Command, ValueEnum, value_parser};
 
-use crate::engine::Source;
+use crate::algorithms::recommend::Pins;
+use crate::engine::{Parts, Source};
 use crate::index::Budget;
 use crate::input::ReadOptions;
 
@@ -18,6 +19,14 @@ const DEFAULT_FILE: &str = "config/effres.toml";
 pub(super) enum LogFormat {
     Text,
     Json,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum Switch {
+    #[value(alias = "true")]
+    On,
+    #[value(alias = "false")]
+    Off,
 }
 
 /// The settings of every command that loads a graph.
@@ -42,6 +51,17 @@ pub(super) struct Common {
     /// The most floating-point operations for the sparse factor; 0 leaves it out
     #[arg(long, default_value_t = Budget::default().factor_flops, value_name = "N", value_parser = parse_flops, help_heading = "Index")]
     factor_flops: f64,
+    /// Switch off for a service that only recommends: each pair then takes a whole solve, and /nearest is refused
+    #[arg(long, default_value = "on", value_name = "SWITCH", help_heading = "Index")]
+    pair_index: Switch,
+    /// Switch off for a service that never recommends
+    #[arg(long, default_value = "on", value_name = "SWITCH", help_heading = "Index")]
+    recommend_index: Switch,
+    /// A table with a row for each item and its id first, whose columns filter and describe recommendations
+    #[arg(long, value_name = "FILE", help_heading = "Recommending")]
+    attributes: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Recommending")]
+    pins: Pins,
     #[command(flatten, next_help_heading = "Reading")]
     read: ReadOptions,
 }
@@ -54,7 +74,18 @@ impl Common {
     pub(super) fn source(&self, path: Option<&Path>) -> Source {
         let budget =
             Budget { bytes: self.index_memory, factor_flops: self.factor_flops, ..Budget::default() };
-        Source { path: path.map(Path::to_owned), options: self.read.clone(), budget, threads: self.threads() }
+        Source {
+            path: path.map(Path::to_owned),
+            attributes: self.attributes.clone(),
+            options: self.read.clone(),
+            parts: Parts {
+                pairs: self.pair_index == Switch::On,
+                recommend: self.recommend_index == Switch::On,
+            },
+            budget,
+            pins: self.pins,
+            threads: self.threads(),
+        }
     }
 }
 

@@ -4,6 +4,8 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::Engine;
+use super::catalogue::CatalogueFacts;
+use crate::algorithms::recommend::{Evaluation, Parameters, Recommender};
 use crate::input::Reading;
 
 #[derive(Serialize, ToSchema)]
@@ -33,13 +35,20 @@ pub(crate) struct Facts<'a> {
     /// Two connected nodes to try.
     example: Vec<&'a str>,
     index: IndexFacts,
+    recommend: RecommendFacts,
+    /// Null without `--attributes`.
+    #[schema(required)]
+    attributes: Option<CatalogueFacts>,
     reading: &'a Reading,
 }
 
 #[derive(Serialize, ToSchema)]
 struct IndexFacts {
+    /// All that counts towards the budget, the lists for recommendations included.
     bytes: usize,
     build_seconds: f64,
+    /// False under `--pair-index off`.
+    pairs: bool,
     /// What is left after low-degree nodes are eliminated.
     core_nodes: usize,
     core_edges: usize,
@@ -53,9 +62,30 @@ struct IndexFacts {
     preconditioner: bool,
 }
 
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum RecommendState {
+    Off,
+    Building,
+    Ready,
+}
+
+#[derive(Serialize, ToSchema)]
+struct RecommendFacts {
+    state: RecommendState,
+    bytes: usize,
+    /// What was chosen, or pinned by flags. Null unless ready.
+    #[schema(required)]
+    parameters: Option<Parameters>,
+    /// How they did on the rows that they were chosen by. Null too if there are too few to choose by.
+    #[schema(required)]
+    held_out: Option<Evaluation>,
+}
+
 impl Engine {
     pub(crate) fn facts(&self) -> Facts<'_> {
         let Self { graph, index, .. } = self;
+        let recommender = self.recommender().ok();
         Facts {
             nodes: graph.csr.nodes(),
             edges: graph.csr.edges(),
@@ -70,8 +100,9 @@ impl Engine {
             graph_bytes: graph.bytes(),
             example: self.example().into(),
             index: IndexFacts {
-                bytes: index.bytes(),
+                bytes: self.index_bytes(),
                 build_seconds: self.build_seconds,
+                pairs: self.parts.pairs,
                 core_nodes: index.core.nodes(),
                 core_edges: index.core.csr.edges(),
                 factor_entries: index.factor.as_ref().map(|factor| factor.entries()),
@@ -79,6 +110,17 @@ impl Engine {
                 sketch_modes: index.sketch.as_ref().map_or(0, |sketch| sketch.modes),
                 preconditioner: index.is_preconditioned(),
             },
+            recommend: RecommendFacts {
+                state: match recommender {
+                    Some(_) => RecommendState::Ready,
+                    None if self.parts.recommend => RecommendState::Building,
+                    None => RecommendState::Off,
+                },
+                bytes: recommender.map_or(0, Recommender::bytes),
+                parameters: recommender.map(Recommender::parameters),
+                held_out: recommender.and_then(|recommender| recommender.held_out),
+            },
+            attributes: self.catalogue.load().as_ref().map(|catalogue| catalogue.facts.clone()),
             reading: &self.reading,
         }
     }

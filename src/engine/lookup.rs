@@ -1,17 +1,11 @@
 //! From a caller's text to a node, with a hint when there is none.
 
-use super::{Engine, QueryError};
+use super::Engine;
+use super::error::{QueryError, quoted};
 use crate::control::Deadline;
 
 /// Up to this many nodes, a misspelt name is compared with them all.
 const SPELLCHECKED_NODES: usize = 5_000;
-const SHOWN_CHARACTERS: usize = 80;
-
-/// A caller's text, quoted and cut to a length that suits a message.
-pub(crate) fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(SHOWN_CHARACTERS).collect();
-    format!("{shown:?}{}", if shown.len() < text.len() { "..." } else { "" })
-}
 
 impl Engine {
     /// `field` names where the text came from. `spellcheck` allows a slower search for a hint.

@@ -5,7 +5,8 @@ use std::time::Instant;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Effort, Engine, QueryError, quoted};
+use super::error::{QueryError, check_count, quoted};
+use super::{Effort, Engine};
 use crate::algorithms::nearest::{Score, Scored, Search};
 use crate::algorithms::{Options, Work};
 use crate::control::Deadline;
@@ -58,12 +59,7 @@ impl<S> Wanted<'_, S> {
                 self.k
             )));
         }
-        match self.candidates.map(<[S]>::len) {
-            Some(count) if count > MOST_CANDIDATES => Err(QueryError::TooLarge(format!(
-                "`candidates` has {count} ids; send at most {MOST_CANDIDATES}"
-            ))),
-            _ => Ok(()),
-        }
+        check_count("candidates", self.candidates.map_or(0, <[S]>::len), MOST_CANDIDATES)
     }
 }
 
@@ -76,6 +72,10 @@ impl Engine {
         deadline: &Deadline,
     ) -> Result<Ranking<'a>, QueryError> {
         wanted.check()?;
+        if !self.parts.pairs {
+            let detail = "ranking needs the pair index; load or index the graph without --pair-index off";
+            return Err(QueryError::NotApplicable(detail.into()));
+        }
         let start = Instant::now();
         let source = self.node("source", wanted.source, true)?;
         let is_too_late = deadline.passed() && self.index.solve_cost() > BRIEF_SOLVE;

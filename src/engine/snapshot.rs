@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::time::Instant;
 
-use super::Engine;
+use super::{Engine, Parts};
 use crate::algorithms::nearest::Diagonal;
+use crate::algorithms::recommend::{Recipe, Recommender};
 use crate::graph::Graph;
 use crate::index::Index;
 use crate::store::{Reader, SnapshotError, Writer};
@@ -22,6 +23,12 @@ impl Engine {
         if let Some(spectrum) = self.spectrum() {
             writer.json("spectrum", &spectrum);
         }
+        if let Some(recommender) = self.recommender.get() {
+            recommender.save(&mut writer);
+        }
+        if self.parts != Parts::default() {
+            writer.json("parts", &self.parts);
+        }
         writer
     }
 
@@ -29,9 +36,11 @@ impl Engine {
         let (start, reader) = (Instant::now(), Reader::open(path)?);
         let graph = Graph::load(&reader)?;
         let index = Index::load(&reader, &graph)?;
+        let recipe = Recipe::default();
         let engine = Self {
+            parts: if reader.has("parts") { reader.json("parts")? } else { Parts::default() },
             from_snapshot: true,
-            ..Self::new(graph, index, reader.json("reading")?, start.elapsed().as_secs_f64())
+            ..Self::new(graph, index, reader.json("reading")?, recipe, start.elapsed().as_secs_f64())
         };
         if reader.has("diagonal.entries") {
             let diagonal = Diagonal::load(&reader, &engine.graph)?;
@@ -39,6 +48,9 @@ impl Engine {
         }
         if reader.has("spectrum") {
             engine.walker.spectra.restore(&engine.graph, engine.central, reader.json("spectrum")?);
+        }
+        if let Some(recommender) = Recommender::load(&reader, &engine.graph)? {
+            engine.recommender.get_or_init(|| recommender);
         }
         Ok(engine)
     }

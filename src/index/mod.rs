@@ -30,6 +30,8 @@ use crate::store::release_freed_memory;
 
 const DEFAULT_BYTES: usize = 704 << 20;
 const DEFAULT_BYTES_AN_EDGE: usize = 38;
+/// The lists for recommendations are sure of one part in this many of the budget.
+const LISTS_SHARE: usize = 4;
 const DRAWS: usize = 128;
 /// With fewer, the interval is too wide to be of use.
 const FEWEST_DRAWS: usize = 24;
@@ -47,11 +49,19 @@ pub(crate) struct Budget {
     pub(crate) factor_flops: f64,
     /// Nodes with up to this many neighbours are eliminated first.
     pub(crate) peel_degree: usize,
+    /// What the lists for recommendations would like. They get what the index leaves.
+    pub(crate) wanted_for_lists: usize,
+}
+
+impl Budget {
+    pub(crate) fn total(&self, graph: &Graph) -> usize {
+        self.bytes.unwrap_or(DEFAULT_BYTES.max(DEFAULT_BYTES_AN_EDGE * graph.csr.edges()))
+    }
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { bytes: None, factor_flops: 1.5e11, peel_degree: 16 }
+        Self { bytes: None, factor_flops: 1.5e11, peel_degree: 16, wanted_for_lists: 0 }
     }
 }
 
@@ -69,7 +79,8 @@ pub(crate) struct Index {
 impl Index {
     /// Uses the current rayon pool. The result does not depend on how many threads that has.
     pub(crate) fn build(graph: &Graph, budget: &Budget, progress: &dyn Progress) -> Self {
-        let total = budget.bytes.unwrap_or(DEFAULT_BYTES.max(DEFAULT_BYTES_AN_EDGE * graph.csr.edges()));
+        let total = budget.total(graph);
+        let total = total - budget.wanted_for_lists.min(total / LISTS_SHARE);
         let mut index = Self::eliminate(&graph.csr, budget, total, progress);
         let (core, factor) = (&index.core, index.factor.as_ref());
         let mut solves = Solves { core, factor, preconditioner: None, workspace: total, seed: graph.version };

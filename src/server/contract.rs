@@ -13,7 +13,7 @@ use utoipa::openapi::{Content, Ref, RefOr, ResponseBuilder};
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
 use super::problem::{Code, Problem};
-use super::{query, reload, status};
+use super::{query, recommend, reload, status};
 
 #[derive(OpenApi)]
 #[openapi(
@@ -23,6 +23,8 @@ use super::{query, reload, status};
         query::resistance_by,
         query::batch,
         query::nearest,
+        recommend::recommend,
+        recommend::batch,
         status::graph,
         status::nodes,
         status::algorithms,

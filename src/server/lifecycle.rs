@@ -2,7 +2,6 @@
 
 use std::error::Error;
 use std::net::SocketAddr;
-use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -11,8 +10,8 @@ use tokio::sync::{Notify, mpsc};
 
 use super::metrics::Metrics;
 use super::pool::Pool;
-use super::reload::{self, Stamp};
-use super::{App, Loader, Settings, listener, observe, routes};
+use super::reload::{self, Supply};
+use super::{App, Settings, listener, observe, routes};
 use crate::control::quota;
 
 const WAITING_RELOADS: usize = 64;
@@ -35,43 +34,30 @@ impl Signals {
     }
 }
 
-/// Serves until SIGTERM or SIGINT. `path` is the file that `loader` reads, if it can be watched.
-pub(crate) fn run(
-    settings: Settings,
-    signals: &Signals,
-    threads: usize,
-    path: Option<&Path>,
-    loader: Loader,
-) -> Result<(), Box<dyn Error>> {
+/// Serves until SIGTERM or SIGINT.
+pub(crate) fn run(settings: Settings, signals: &Signals, supply: Supply) -> Result<(), Box<dyn Error>> {
+    let threads = supply.loader.source.threads;
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(threads.div_ceil(2))
         .enable_all()
         .build()?;
-    let outcome = runtime.block_on(serve(settings, signals, threads, path, loader));
+    let outcome = runtime.block_on(serve(settings, signals, supply));
     // A load that is under way has nobody left to serve.
     runtime.shutdown_background();
     outcome
 }
 
-async fn serve(
-    mut settings: Settings,
-    signals: &Signals,
-    threads: usize,
-    path: Option<&Path>,
-    loader: Loader,
-) -> Result<(), Box<dyn Error>> {
+async fn serve(mut settings: Settings, signals: &Signals, supply: Supply) -> Result<(), Box<dyn Error>> {
+    let threads = supply.loader.source.threads;
     for (name, key) in [("API", &mut settings.api_key), ("admin", &mut settings.admin_key)] {
         if key.take_if(|key| key.is_empty()).is_some() {
             tracing::warn!("the {name} key is empty, so it counts as not set");
         }
     }
-    let watched = match path {
-        None if settings.watch => {
-            return Err("--watch needs a graph in a file; name one, or drop the flag".into());
-        }
-        Some(path) if settings.watch => Some((path, Stamp::of(path).await)),
-        _ => None,
-    };
+    if settings.watch && supply.loader.files() == [None; 2] {
+        return Err("--watch needs a graph in a file; name one, or drop the flag".into());
+    }
+    let watched = if settings.watch { Some(reload::stamps(&supply.loader).await) } else { None };
     let cannot_bind = |error| {
         format!("cannot listen on {}: {error}; choose another address with --listen", settings.listen)
     };
@@ -97,13 +83,13 @@ async fn serve(
         quota::keep_under(cores, Pool::slow_threads(threads));
     }
     let loading = async {
-        reload::load(&app, &loader).await?;
+        reload::load(&app, &supply).await?;
         tracing::info!("try: {}", curl_line(&app, address));
         let watching = async {
-            if let Some((path, stamp)) = watched {
+            if let Some(stamps) = watched {
                 reload::watch(
-                    path,
-                    stamp,
+                    &supply.loader,
+                    stamps,
                     Duration::from_millis(app.settings.watch_interval_ms),
                     &app.reloads,
                 )
@@ -112,7 +98,7 @@ async fn serve(
         };
         let hangups =
             async { while signals.reload.notified().then(|()| app.reloads.send(None)).await.is_ok() {} };
-        tokio::join!(reload::on_demand(&app, &loader, triggers), watching, hangups);
+        tokio::join!(reload::on_demand(&app, &supply, triggers), watching, hangups);
         Ok::<_, String>(())
     };
     let stop = async {

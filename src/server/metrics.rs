@@ -9,7 +9,7 @@ use prometheus::{
 };
 
 use crate::algorithms::Algorithm;
-use crate::engine::{Effort, Engine};
+use crate::engine::{Effort, Engine, Recommendations};
 
 /// The status under which a request is counted when its caller leaves first, as in nginx.
 pub(super) const ABANDONED: u16 = 499;
@@ -21,12 +21,21 @@ struct ByAlgorithm {
     unconverged: IntCounter,
 }
 
+struct Recommending {
+    duration: Histogram,
+    results: IntCounter,
+    popular_results: IntCounter,
+    ids: IntCounter,
+    unknown_ids: IntCounter,
+}
+
 pub(super) struct Metrics {
     registry: Registry,
     requests: IntCounterVec,
     request_duration: HistogramVec,
     /// Indexed by `Algorithm`. Nothing reports as `auto`, so its place goes to `/nearest`.
     queries: Vec<ByAlgorithm>,
+    recommending: Recommending,
     queue_depth: IntGauge,
     nodes: IntGauge,
     edges: IntGauge,
@@ -53,6 +62,7 @@ impl Metrics {
         let counter = |name: &str, help: &str, labels: &[&str]| {
             add(&registry, IntCounterVec::new(Opts::new(name, help), labels)?)
         };
+        let total = |name: &str, help: &str| add(&registry, IntCounter::new(name, help)?);
         let gauge = |name: &str, help: &str| add(&registry, IntGauge::new(name, help)?);
         let histogram = |name: &str, help: &str, label: &str| {
             add(&registry, HistogramVec::new(HistogramOpts::new(name, help).buckets(buckets()), &[label])?)
@@ -88,6 +98,19 @@ impl Metrics {
                 "route",
             )?,
             queries: queries.collect(),
+            recommending: Recommending {
+                duration: duration.with_label_values(&["recommend"]),
+                results: total("effres_recommend_results_total", "Nodes recommended.")?,
+                popular_results: total(
+                    "effres_recommend_popular_results_total",
+                    "Nodes recommended for their popularity alone.",
+                )?,
+                ids: total("effres_recommend_ids_total", "Ids in requests for recommendations.")?,
+                unknown_ids: total(
+                    "effres_recommend_unknown_ids_total",
+                    "Those of the ids that are not in the graph.",
+                )?,
+            },
             queue_depth: gauge("effres_queue_depth", "Requests waiting for a compute thread.")?,
             nodes: gauge("effres_graph_nodes", "Nodes in the graph being served.")?,
             edges: gauge("effres_graph_edges", "Edges in the graph being served.")?,
@@ -139,10 +162,23 @@ impl Metrics {
         self.answer(Algorithm::Auto, work, converged);
     }
 
+    pub(super) fn recommended(&self, reply: &Recommendations) {
+        let series = &self.recommending;
+        series.duration.observe(reply.work.compute_us / 1e6);
+        series.results.inc_by(reply.results.len() as u64);
+        series.popular_results.inc_by(reply.results.iter().filter(|result| result.popular).count() as u64);
+        series.ids.inc_by(reply.ids as u64);
+        series.unknown_ids.inc_by(reply.unknown.len() as u64);
+    }
+
+    pub(super) fn indexed(&self, engine: &Engine) {
+        self.index_bytes.set(engine.index_bytes() as i64);
+    }
+
     pub(super) fn serving(&self, engine: &Engine) {
         self.nodes.set(engine.graph.csr.nodes() as i64);
         self.edges.set(engine.graph.csr.edges() as i64);
-        self.index_bytes.set(engine.index.bytes() as i64);
+        self.indexed(engine);
         self.version.reset();
         self.version.with_label_values(&[&engine.version]).set(1);
     }

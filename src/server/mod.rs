@@ -2,6 +2,7 @@
 
 mod auth;
 mod body;
+mod call;
 mod connection;
 mod contract;
 mod lifecycle;
@@ -12,11 +13,13 @@ mod page;
 mod pool;
 mod problem;
 mod query;
+mod recommend;
 mod reload;
 mod requests;
 mod routes;
 mod settings;
 mod status;
+mod wishes;
 
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
@@ -25,13 +28,11 @@ use arc_swap::ArcSwapOption;
 use axum::http::HeaderMap;
 pub(crate) use lifecycle::{Signals, run};
 use problem::{Code, Problem};
+pub(crate) use reload::Supply;
 pub(crate) use settings::{DEFAULT_ADDRESS, Settings};
 
 use crate::control::Deadline;
-use crate::engine::{Engine, LoadError};
-
-/// Reads the configured graph afresh each time that it is called.
-pub(crate) type Loader = Arc<dyn Fn() -> Result<Engine, LoadError> + Send + Sync>;
+use crate::engine::Engine;
 
 /// What all requests share.
 struct App {

@@ -80,6 +80,8 @@ impl From<QueryError> for Problem {
             QueryError::NotApplicable(detail) => Code::NotApplicable.because(detail),
             QueryError::OverBudget(detail) => Code::OverBudget.because(detail),
             QueryError::TooLarge(detail) => Code::TooLarge.because(detail),
+            QueryError::NotReady(detail) => Code::NotReady.because(detail),
+            QueryError::Late(detail) => Code::Overloaded.because(detail),
         }
     }
 }

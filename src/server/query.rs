@@ -1,62 +1,28 @@
-//! The routes that compute.
+//! The routes for pairs and for the nearest nodes.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use axum::extract::rejection::PathRejection;
-use axum::extract::{FromRequest, Path, Request, State};
+use axum::extract::{Path, State};
 use axum::response::Response;
 use serde::Serialize;
-use serde::de::DeserializeOwned;
 use utoipa::ToSchema;
 
 use super::App;
-use super::body::{self, Charge, SMALL_BODY, json, to_json, write_json};
-use super::pool::{Lane, Presence};
+use super::body::{json, to_json};
+use super::call::{Call, Failure, QUICK_SLICE, Turn, join_items, write_item};
+use super::pool::Lane;
 use super::problem::{Code, Problem};
 use super::requests::{BatchRequest, MOST_PAIRS, NearestRequest, PairRequest};
 use crate::algorithms::{Algorithm, Options};
 use crate::control::{Crew, Deadline};
-use crate::engine::{Engine, Fields, Outcome, Ranking, Reply};
+use crate::engine::{Fields, Outcome, Ranking, Reply, check_count};
 
-/// A pair that is not done after this long in the quick lane starts again in the bulk lane.
-const QUICK_SLICE: Duration = Duration::from_millis(4);
 /// Below this `epsilon` the slice shrinks in proportion. Such a pair is either cheap by `exact` or
 /// slow, and a flood of slow ones must not hold the quick lane.
 const USUAL_EPSILON: f64 = 0.01;
 const SHORTEST_SLICE: Duration = Duration::from_micros(100);
-
-/// An authorised, parsed request, with the one engine that it will see.
-pub(super) struct Call<T> {
-    request: T,
-    engine: Arc<Engine>,
-    arrived: Instant,
-    charge: Charge,
-}
-
-impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<App>> for Call<T> {
-    type Rejection = Problem;
-
-    async fn from_request(request: Request, app: &Arc<App>) -> Result<Self, Problem> {
-        let (arrived, mut charge) = (Instant::now(), app.ledger.open());
-        app.authorize(request.headers())?;
-        let bytes = body::read(request.into_body(), app.settings.read_timeout(), &mut charge).await?;
-        let engine = app.engine()?;
-        let request = if bytes.len() <= SMALL_BODY {
-            body::parse(&bytes)?
-        } else {
-            app.pool.run(Lane::Late, &Deadline::never(), move |_, _| body::parse(&bytes)).await?
-        };
-        Ok(Self { request, engine, arrived, charge })
-    }
-}
-
-impl<T> Call<T> {
-    fn check(&self, app: &App, fields: Fields) -> Result<(Options, Presence), Problem> {
-        let deadline = app.deadline(self.arrived + fields.timeout(app.settings.max_timeout_ms)?);
-        Ok((fields.options()?, Presence(deadline)))
-    }
-}
 
 fn slow_lane(options: &Options) -> Lane {
     if options.algorithm.walks() { Lane::Walk } else { Lane::Bulk }
@@ -95,48 +61,35 @@ pub(super) async fn resistance_by(
 
 async fn pair(app: Arc<App>, call: Call<PairRequest>, fields: Fields) -> Result<Response, Problem> {
     let (options, presence) = call.check(&app, fields)?;
-    let call = Arc::new(call);
-    // Gives `None` if the slice, and not the request's own deadline, cut the work short.
-    let attempt = |slice: Option<Duration>| {
-        let (app, call) = (Arc::clone(&app), Arc::clone(&call));
-        move |deadline: &Deadline, crew: &Crew| {
-            let sliced = deadline.within(slice.unwrap_or(Duration::MAX));
-            let reply = call.engine.pair(
-                [call.request.source.as_ref(), call.request.target.as_ref()],
-                &options,
-                &sliced,
-                crew,
-            )?;
-            if slice.is_some() && sliced.was_hit() && !deadline.passed() {
-                return Ok(None);
-            }
-            app.metrics.answer(reply.algorithm, &reply.work, reply.converged);
-            Ok(Some(to_json(&reply)))
-        }
+    let Call { request, engine, .. } = call;
+    let known = Arc::clone(&engine);
+    let find = move |spellcheck: bool| -> Result<[u32; 2], Problem> {
+        let source = known.node("source", request.source.as_ref(), spellcheck)?;
+        Ok([source, known.node("target", request.target.as_ref(), spellcheck)?])
     };
-    let mut reply = None;
-    if call.engine.may_be_quick(options.algorithm) {
-        let slice = QUICK_SLICE.mul_f64((options.tolerance.epsilon / USUAL_EPSILON).min(1.0));
-        reply = app.pool.run(Lane::Quick, &presence.0, attempt(Some(slice.max(SHORTEST_SLICE)))).await?;
-    }
-    if reply.is_none() {
-        // A bad name should not have to wait behind slow work to hear so.
-        for (field, name) in [("source", &call.request.source), ("target", &call.request.target)] {
-            call.engine.node(field, name.as_ref(), false)?;
+    let pair = match find(false) {
+        Ok(pair) => pair,
+        // Looking for a near match takes time, but should not have to wait behind slow work.
+        Err(_) => app.pool.run(Lane::Quick, &presence.0, move |_, _| find(true)).await?,
+    };
+    let slice = QUICK_SLICE.mul_f64((options.tolerance.epsilon / USUAL_EPSILON).min(1.0)).max(SHORTEST_SLICE);
+    let slice = engine.may_be_quick(options.algorithm).then_some(slice);
+    let shared = Arc::clone(&app);
+    let work = move |turn: &Turn| {
+        let reply = engine.between(pair, &options, &turn.deadline, turn.crew)?;
+        if turn.was_cut_short() {
+            return Ok(None);
         }
-        reply = app.pool.run(slow_lane(&options), &presence.0, attempt(None)).await?;
-    }
-    Ok(json(reply.unwrap_or_default()))
-}
-
-#[derive(Serialize, ToSchema)]
-struct Failure {
-    error: Problem,
+        shared.metrics.answer(reply.algorithm, &reply.work, reply.converged);
+        Ok(Some(to_json(&reply)))
+    };
+    Ok(json(app.answer(&presence, slice, slow_lane(&options), Arc::new(work)).await?))
 }
 
 /// A reply, or the error of this pair alone.
 #[derive(Serialize, ToSchema)]
 #[serde(untagged)]
+#[expect(dead_code, reason = "it gives the contract its shape")]
 enum BatchItem<'a> {
     Reply(&'a Reply<'a>),
     Failure(Failure),
@@ -156,36 +109,22 @@ pub(super) async fn batch(
     State(app): State<Arc<App>>,
     call: Call<BatchRequest>,
 ) -> Result<Response, Problem> {
-    let count = call.request.pairs.len();
-    if count > MOST_PAIRS {
-        return Err(Code::TooLarge
-            .because(format!("`pairs` has {count} pairs; send at most {MOST_PAIRS} in a request")));
-    }
+    check_count("pairs", call.request.pairs.len(), MOST_PAIRS)?;
     let (options, presence) = call.check(&app, call.request.fields())?;
     let shared = Arc::clone(&app);
     let work = move |deadline: &Deadline, crew: &Crew| {
         let encode = |outcomes: &[Outcome]| {
             let mut out = Vec::with_capacity(400 * outcomes.len());
             for outcome in outcomes {
-                let item = match outcome {
-                    Ok(reply) => {
-                        shared.metrics.answer(reply.algorithm, &reply.work, reply.converged);
-                        BatchItem::Reply(reply)
-                    }
-                    Err(error) => BatchItem::Failure(Failure { error: error.clone().into() }),
-                };
-                write_json(&mut out, &item);
-                out.push(b',');
+                if let Ok(reply) = outcome {
+                    shared.metrics.answer(reply.algorithm, &reply.work, reply.converged);
+                }
+                write_item(&mut out, outcome.as_ref().map_err(|error| error.clone().into()));
             }
             out
         };
         let parts = call.engine.batch(&call.request.pairs, &options, deadline, crew, encode);
-        let mut out = Vec::with_capacity(16 + parts.iter().map(Vec::len).sum::<usize>());
-        out.extend_from_slice(br#"{"results":["#);
-        parts.iter().for_each(|part| out.extend_from_slice(part));
-        out.pop_if(|last| *last == b',');
-        out.extend_from_slice(b"]}");
-        Ok(call.charge.carry(out))
+        Ok(call.charge.carry(join_items(&parts)))
     };
     Ok(json(app.pool.run(slow_lane(&options), &presence.0, work).await?))
 }

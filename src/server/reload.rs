@@ -3,9 +3,8 @@
 //! One task does every load, so they never overlap. It builds the new engine beside the old one and
 //! swaps a pointer. Each request keeps the engine that it began with, and the last one frees it.
 
-use std::path::Path;
 use std::sync::{Arc, PoisonError};
-use std::time::{Duration, Instant, SystemTime};
+use std::time::{Duration, Instant};
 
 use axum::extract::State;
 use axum::http::HeaderMap;
@@ -14,12 +13,13 @@ use serde::Serialize;
 use tokio::sync::{mpsc, oneshot};
 use utoipa::ToSchema;
 
+use super::App;
 use super::body::{json, to_json};
 use super::pool::Presence;
 use super::problem::{Code, Problem};
-use super::{App, Loader};
 use crate::control::{Crew, Deadline, yield_to_quick_work};
-use crate::engine::Engine;
+use crate::engine::{Engine, LoadError, Loader, Stamp};
+use crate::progress::Progress;
 use crate::store::release_freed_memory;
 
 /// Asks for a reload, and may wait to hear how it went.
@@ -32,21 +32,41 @@ pub(super) struct Reloaded {
     changed: bool,
 }
 
+/// A loader, and what gives each of its loads a way to show its progress.
+#[derive(Clone)]
+pub(crate) struct Supply {
+    pub(crate) loader: Arc<Loader>,
+    pub(crate) progress: fn() -> Box<dyn Progress>,
+}
+
 /// Loads the graph and makes it the one that is served.
-pub(super) async fn load(app: &App, loader: &Loader) -> Result<Reloaded, String> {
-    let (start, loader, is_first) = (Instant::now(), Arc::clone(loader), app.engine().is_err());
+pub(super) async fn load(app: &Arc<App>, supply: &Supply) -> Result<Reloaded, String> {
+    let (start, supply, serving) = (Instant::now(), supply.clone(), app.engine().ok());
+    let threads = supply.loader.source.threads;
     let loaded = tokio::task::spawn_blocking(move || {
-        // While an old graph serves there is no hurry, and rankings need not wait after the swap.
-        let prepare =
-            |engine: &Engine| (!is_first).then(|| engine.prepare_ranking(&Deadline::never(), &Crew::solo()));
-        loader().inspect(|engine| prepare(engine).unwrap_or(()))
+        let engine = supply.loader.load(serving.as_ref(), &*(supply.progress)())?;
+        let is_new = serving.as_ref().is_none_or(|serving| !Arc::ptr_eq(serving, &engine));
+        // While an old graph serves there is no hurry, and no route need wait after the swap.
+        let is_next = is_new && serving.is_some();
+        if is_next {
+            engine.prepare_ranking(&Deadline::never(), &Crew::solo());
+        }
+        // Without a pair index, recommending is all that there is to be ready for.
+        if is_next || !engine.parts.pairs {
+            prepare_recommender(&engine, threads, &Deadline::never());
+        }
+        Ok::<_, LoadError>((engine, is_new))
     });
-    let engine = loaded.await.map_err(|error| format!("loading failed: {error}"))?;
-    let engine = Arc::new(engine.map_err(|error| error.to_string())?);
-    finish_in_background(app, &engine);
-    engine.reading.log();
+    let loaded = loaded.await.map_err(|error| format!("loading failed: {error}"))?;
+    let (engine, is_new) = loaded.map_err(|error| error.to_string())?;
+    if is_new {
+        engine.reading.log();
+    }
     app.metrics.serving(&engine);
     let old = app.engine.swap(Some(Arc::clone(&engine)));
+    if is_new {
+        finish_in_background(app, &engine, threads);
+    }
     let (nodes, edges, seconds) =
         (engine.graph.csr.nodes(), engine.graph.csr.edges(), start.elapsed().as_millis() as f64 / 1e3);
     tracing::info!(
@@ -63,27 +83,52 @@ pub(super) async fn load(app: &App, loader: &Loader) -> Result<Reloaded, String>
     })
 }
 
-/// Does what readiness need not wait for. The next load stops it, so that it keeps no old graph alive.
-fn finish_in_background(app: &App, engine: &Arc<Engine>) {
-    let (engine, deadline) = (Arc::clone(engine), Deadline::never());
-    let presence = Presence(deadline.within(Duration::MAX));
-    *app.background.lock().unwrap_or_else(PoisonError::into_inner) = Some(presence);
-    let started = std::thread::Builder::new().name("effres-prepare".into()).spawn(move || {
-        yield_to_quick_work();
-        engine.prepare_ranking(&deadline, &Crew::solo());
-        engine.measure_spectrum(&deadline);
-        release_freed_memory();
-    });
-    if let Err(error) = started {
-        tracing::error!(%error, "cannot start the thread that prepares /nearest");
+fn prepare_recommender(engine: &Engine, threads: usize, deadline: &Deadline) {
+    if !engine.lacks_recommender() {
+        return;
+    }
+    match rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .start_handler(|_| yield_to_quick_work())
+        .build()
+    {
+        Ok(pool) => pool.install(|| engine.prepare_recommender(deadline)),
+        Err(error) => tracing::error!(%error, "cannot start the threads that prepare /recommend"),
     }
 }
 
+/// Does what readiness need not wait for. The next graph stops it, so that it keeps no old one alive.
+fn finish_in_background(app: &Arc<App>, engine: &Arc<Engine>, threads: usize) {
+    let presence = Presence(Deadline::never());
+    // Each has a thread of its own, so that neither route waits for what the other needs.
+    let jobs: [fn(&Engine, usize, &Deadline); 2] = [prepare_recommender, |engine, _, deadline| {
+        yield_to_quick_work();
+        engine.prepare_ranking(deadline, &Crew::solo());
+        if engine.parts.pairs {
+            engine.measure_spectrum(deadline);
+        }
+    }];
+    for job in jobs {
+        let (app, engine, deadline) = (Arc::clone(app), Arc::clone(engine), presence.0.within(Duration::MAX));
+        let started = std::thread::Builder::new().name("effres-prepare".into()).spawn(move || {
+            job(&engine, threads, &deadline);
+            if let Ok(serving) = app.engine() {
+                app.metrics.indexed(&serving);
+            }
+            release_freed_memory();
+        });
+        if let Err(error) = started {
+            tracing::error!(%error, "cannot start a thread that prepares /nearest or /recommend");
+        }
+    }
+    *app.background.lock().unwrap_or_else(PoisonError::into_inner) = Some(presence);
+}
+
 /// Serves triggers for good. All that arrive during one reload share the next.
-pub(super) async fn on_demand(app: &App, loader: &Loader, mut triggers: mpsc::Receiver<Trigger>) {
+pub(super) async fn on_demand(app: &Arc<App>, supply: &Supply, mut triggers: mpsc::Receiver<Trigger>) {
     let mut waiting = Vec::new();
     while triggers.recv_many(&mut waiting, usize::MAX).await > 0 {
-        let outcome = load(app, loader).await;
+        let outcome = load(app, supply).await;
         app.metrics.reloaded(outcome.is_ok());
         if let Err(error) = &outcome {
             tracing::error!(error, "reload failed; the previous graph still serves");
@@ -95,32 +140,22 @@ pub(super) async fn on_demand(app: &App, loader: &Loader, mut triggers: mpsc::Re
     }
 }
 
-/// What a file looks like from outside. Links are followed, so a swapped link is a change.
-#[derive(PartialEq)]
-pub(super) struct Stamp(Option<(std::path::PathBuf, u64, Option<SystemTime>, u64)>);
-
-impl Stamp {
-    pub(super) async fn of(path: &Path) -> Self {
-        let path = path.to_owned();
-        let look = move || {
-            let real = path.canonicalize().ok()?;
-            let metadata = real.metadata().ok()?;
-            #[cfg(unix)]
-            let inode = std::os::unix::fs::MetadataExt::ino(&metadata);
-            #[cfg(not(unix))]
-            let inode = 0;
-            Some((real, metadata.len(), metadata.modified().ok(), inode))
-        };
-        Self(tokio::task::spawn_blocking(look).await.ok().flatten())
-    }
+pub(super) async fn stamps(loader: &Arc<Loader>) -> [Stamp; 2] {
+    let loader = Arc::clone(loader);
+    tokio::task::spawn_blocking(move || loader.stamps()).await.unwrap_or_default()
 }
 
 /// Polls, since change notices miss network volumes and the link swaps that Kubernetes makes.
-pub(super) async fn watch(path: &Path, mut loaded: Stamp, every: Duration, triggers: &mpsc::Sender<Trigger>) {
-    let mut previous = Stamp(None);
+pub(super) async fn watch(
+    loader: &Arc<Loader>,
+    mut loaded: [Stamp; 2],
+    every: Duration,
+    triggers: &mpsc::Sender<Trigger>,
+) {
+    let mut previous = <[Stamp; 2]>::default();
     loop {
         tokio::time::sleep(every).await;
-        let now = Stamp::of(path).await;
+        let now = stamps(loader).await;
         // A file that is still being written differs from one look to the next.
         if now != loaded && now == previous && triggers.send(None).await.is_ok() {
             loaded = previous;
@@ -129,9 +164,10 @@ pub(super) async fn watch(path: &Path, mut loaded: Stamp, every: Duration, trigg
     }
 }
 
-/// Read the configured file again
+/// Read the configured files again
 ///
 /// Answers when the new graph serves. If the file cannot be read, the old graph goes on serving.
+/// If only the attributes have changed, no index is built.
 #[utoipa::path(post, path = "/admin/reload", tag = "admin", responses((status = 200, description = "The graph now being served.", body = Reloaded)))]
 pub(super) async fn reload(State(app): State<Arc<App>>, headers: HeaderMap) -> Result<Response, Problem> {
     let off = || {

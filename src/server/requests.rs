@@ -40,7 +40,7 @@ impl<'de> Deserialize<'de> for NodeId {
     }
 }
 
-fn whole<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u64>, D::Error> {
+pub(super) fn whole<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u64>, D::Error> {
     let is_whole = |number: &f64| number.fract() == 0.0 && (0.0..2f64.powi(64)).contains(number);
     let check = |value: serde_json::Value| {
         let number = value.as_u64().or_else(|| value.as_f64().filter(is_whole).map(|number| number as u64));

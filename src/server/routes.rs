@@ -7,7 +7,7 @@ use axum::middleware::from_fn_with_state;
 use axum::routing::{get, post};
 
 use super::problem::{Code, Problem};
-use super::{App, contract, observe, page, query, reload, status};
+use super::{App, contract, observe, page, query, recommend, reload, status};
 
 pub(super) fn router(app: &Arc<App>) -> Router {
     Router::new()
@@ -15,6 +15,8 @@ pub(super) fn router(app: &Arc<App>) -> Router {
         .route("/resistance/batch", post(query::batch))
         .route("/resistance/{algorithm}", post(query::resistance_by))
         .route("/nearest", post(query::nearest))
+        .route("/recommend", post(recommend::recommend))
+        .route("/recommend/batch", post(recommend::batch))
         .route("/nodes", get(status::nodes))
         .route("/graph", get(status::graph))
         .route("/algorithms", get(status::algorithms))

@@ -72,6 +72,21 @@ impl Network {
         )
     }
 
+    /// Users, who come first, each with about `rows` items. Most are from the user's own one of `tastes`
+    /// groups, and early items of a group are the more popular.
+    pub(crate) fn ratings(users: usize, items: usize, rows: usize, tastes: usize, seed: u64) -> Self {
+        let mut random = Random::seed_from_u64(seed);
+        let mut pairs = Vec::new();
+        for user in (0..users).flat_map(|user| std::iter::repeat_n(user, rows)) {
+            let group = if random.random_bool(0.8) { user % tastes } else { random.random_range(0..tastes) };
+            let rank = (random.random::<f64>().powi(2) * (items / tastes) as f64) as usize;
+            pairs.push((user, users + rank * tastes + group));
+        }
+        pairs.sort_unstable();
+        pairs.dedup();
+        Self::plain(users + items, pairs)
+    }
+
     /// Tight groups in a ring, each joined to the next by one edge.
     pub(crate) fn communities(groups: usize, size: usize, seed: u64) -> Self {
         let parts = (0..groups as u64).map(|group| Self::random(size, 12 * size, seed * 100 + group));
@@ -137,9 +152,12 @@ impl Network {
     /// As `engine`, but nodes below `users` are named `user:0` and so on, and the others `item:…`.
     /// The numbers of the nodes change.
     pub(crate) fn two_sided(&self, users: usize, budget: &Budget) -> Engine {
+        Engine::build(self.two_sided_graph(users), serde_json::from_str("{}").unwrap(), budget, &Silent)
+    }
+
+    pub(crate) fn two_sided_graph(&self, users: usize) -> Graph {
         let name = |node: usize| format!("{}:{node}", if node < users { "user" } else { "item" });
-        let graph = self.named(name, Some(["user".into(), "item".into()]));
-        Engine::build(graph, serde_json::from_str("{}").unwrap(), budget, &Silent)
+        self.named(name, Some(["user".into(), "item".into()]))
     }
 
     pub(crate) fn engine(&self, budget: &Budget) -> Engine {

@@ -4,4 +4,5 @@ mod api;
 mod commands;
 mod harness;
 mod operation;
+mod recommending;
 mod reloading;

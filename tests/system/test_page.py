@@ -127,6 +127,25 @@ def test_nearest(visit, service):
     expect(page.locator("#answer .value")).to_have_text(f"{on_cycle(3):.6g}")
 
 
+def test_recommendations_show_titles_as_text(visit, tmp_path):
+    (tmp_path / "ratings.csv").write_text("user,item\n1,a\n2,a\n2,b\n3,b\n3,c\n")
+    (tmp_path / "items.csv").write_text("id,title\nb,<b>Bee</b>\n")
+    with serving(tmp_path / "ratings.csv", attributes=tmp_path / "items.csv") as service:
+        page = visit(service)
+        links = page.locator("#recommended li button")
+        expect(links.first).to_be_visible()
+        page.get_by_label("For", exact=True).fill("user:1")
+        page.get_by_role("button", name="Recommend").click()
+        expect(links).to_have_text(["<b>Bee</b>", "item:c"])
+        assert [item["popular"] for item in in_shell(page.locator("#recommended pre"))["results"]] == [
+            False,
+            True,
+        ]
+        links.first.click()
+        expect(links).to_have_text(["item:c", "item:a"])
+        page.close()
+
+
 def test_a_narrow_screen_does_not_scroll_sideways(visit, service):
     page = visit(service)
     page.set_viewport_size({"width": 360, "height": 740})

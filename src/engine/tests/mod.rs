@@ -2,6 +2,7 @@
 
 mod nearest;
 mod pairs;
+mod recommending;
 mod snapshots;
 mod walks;
 

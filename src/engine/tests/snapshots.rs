@@ -8,15 +8,16 @@ use crate::store::SnapshotError;
 use crate::testing::{Network, Truth, budgets};
 use crate::walk::Random;
 
-fn bytes_of(engine: &Engine) -> Vec<u8> {
+pub(super) fn bytes_of(engine: &Engine) -> Vec<u8> {
     engine.prepare_ranking(&Deadline::never(), &Crew::solo());
     engine.measure_spectrum(&Deadline::never());
+    engine.prepare_recommender(&Deadline::never());
     let mut bytes = Vec::new();
     engine.snapshot().write(&mut bytes).unwrap();
     bytes
 }
 
-fn open(bytes: &[u8]) -> Result<Engine, SnapshotError> {
+pub(super) fn open(bytes: &[u8]) -> Result<Engine, SnapshotError> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     Engine::open(file.path())
@@ -59,7 +60,7 @@ fn kept_network() -> Network {
 }
 
 /// Never regenerate these files: each stands for the snapshots that users of its version hold.
-fn kept(file: &str) -> Engine {
+pub(super) fn kept(file: &str) -> Engine {
     Engine::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/snapshots").join(file)).unwrap()
 }
 

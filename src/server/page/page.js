@@ -150,6 +150,44 @@ async function rank() {
   $("ranking").replaceChildren(shown, ...caveat, curl("nearest", body));
 }
 
+const askRecommend = latestOnly();
+async function recommend() {
+  const [body, column] = [{ k: 10, explain: true }, $("column").value];
+  if ($("user").value) body.source = $("user").value;
+  if ($("liked").value) body.seeds = [$("liked").value];
+  if (column) body.fields = [column];
+  const reply = await askRecommend("recommend", body);
+  if (!reply) return;
+  const similar = (node) => () => {
+    [$("user").value, $("liked").value] = ["", node];
+    recommend();
+  };
+  const items = reply.results?.map(({ node, score, popular, because, fields }) => {
+    const name = [fields?.[column] ?? []].flat().join(", ") || node;
+    const item = make("li", "", make("span", "", popular ? "popular" : digits(score, 3)), link(name, similar(node)));
+    item.title = because.length ? `${node}, because of ${because.join(", ")}` : node;
+    return item;
+  });
+  const shown = items?.length ? make("ol", "", ...items) : make("p", items ? "note" : "error", reply.detail ?? "Nothing is left to recommend.");
+  const unknown = reply.unknown?.length ? [make("p", "wide", `Not in the graph: ${reply.unknown.join(", ")}`)] : [];
+  $("recommended").replaceChildren(shown, ...unknown, curl("recommend", body));
+}
+
+/** Shows the state of the lists, and asks for the first once they are ready. */
+function showRecommending(graph) {
+  const { state, held_out: found } = graph.recommend;
+  $("recommend").hidden = state === "off";
+  $("recall").hidden = !found;
+  if (found) $("recall").textContent = `On held-out rows, the top ${found.k} found ${digits(100 * found.recall, 3)}%, and the most popular ${digits(100 * found.popularity.recall, 3)}%.`;
+  if (state === "building") $("recommended").replaceChildren(make("p", "note", "The lists are being built."));
+  if (state !== "ready" || $("recommended").querySelector("pre")) return;
+  const columns = graph.attributes?.columns.slice(1) ?? [];
+  $("column-label").hidden = !columns.length;
+  $("column").replaceChildren(...columns.map((name) => new Option(name)), new Option("the id", ""));
+  $("user").value ||= graph.example.find((node) => !graph.sides || node.startsWith(`${graph.sides[0]}:`)) ?? "";
+  recommend();
+}
+
 function showFacts(graph) {
   const kind = [graph.weighted ? "weighted" : "unweighted", ...(graph.bipartite ? ["bipartite"] : [])];
   const facts = {
@@ -157,7 +195,7 @@ function showFacts(graph) {
     Edges: count(graph.edges),
     Components: count(graph.components),
     Kind: kind.join(", "),
-    "λ": graph.lambda === null ? "being measured" : digits(graph.lambda),
+    "λ": graph.lambda === null ? (graph.index.pairs ? "being measured" : "not measured") : digits(graph.lambda),
     Index: size(graph.index.bytes),
     Version: graph.graph_version,
   };
@@ -172,26 +210,29 @@ async function start(isFirst = true) {
   $("notice").textContent = needsKey ? askForKey : (graph.detail ?? "");
   // Hidden only by success, so that a key which could not even be sent can be corrected.
   if (needsKey || !graph.detail) $("key-form").hidden = !needsKey;
-  if (graph.code === "not_ready" || graph.lambda === null) setTimeout(start, 1000, isFirst && Boolean(graph.detail));
+  const isPreparing = (graph.lambda === null && graph.index.pairs) || graph.recommend?.state === "building";
+  if (graph.code === "not_ready" || isPreparing) setTimeout(start, 1000, isFirst && Boolean(graph.detail));
   if (graph.detail) return;
   showFacts(graph);
+  showRecommending(graph);
   if (!isFirst) return;
   $("source").value ||= graph.example[0];
   $("target").value ||= graph.example[1];
+  $("nearest").hidden = !graph.index.pairs;
   $("side-label").hidden = !graph.sides;
   $("side").replaceChildren(new Option("both", ""), ...(graph.sides ?? []).map((side) => new Option(side)));
   measure();
-  rank();
+  if (graph.index.pairs) rank();
 }
 
-for (const field of ["source", "target"]) {
+for (const field of ["source", "target", "user", "liked"]) {
   const ask = latestOnly();
   $(field).addEventListener("input", async () => {
     const reply = await ask(`nodes?${new URLSearchParams({ prefix: $(field).value })}`);
     if (reply?.nodes) $(`${field}-names`).replaceChildren(...reply.nodes.map((name) => new Option("", name)));
   });
 }
-for (const [form, action] of [["key-form", start], ["pair-form", measure], ["nearest-form", rank]]) {
+for (const [form, action] of [["key-form", start], ["pair-form", measure], ["recommend-form", recommend], ["nearest-form", rank]]) {
   $(form).addEventListener("submit", (event) => {
     event.preventDefault();
     action();

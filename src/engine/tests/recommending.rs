@@ -1,0 +1,30 @@
+use super::snapshots::{bytes_of, kept, open};
+use super::*;
+use crate::engine::{QueryError, Wish};
+use crate::index::Budget;
+use crate::testing::Network;
+
+fn reply(engine: &Engine, wish: &Wish) -> String {
+    serde_json::to_string(&engine.recommend(None, wish, &Deadline::never()).unwrap()).unwrap()
+}
+
+#[test]
+fn a_snapshot_gives_the_same_lists_without_building_them() {
+    let built = Network::ratings(300, 400, 30, 4, 1).weighted(2, 1).two_sided(300, &Budget::default());
+    let mapped = open(&bytes_of(&built)).unwrap();
+    for user in 0..40 {
+        let source = format!("user:{user}");
+        let wish = Wish { source: Some(&source), k: 50, explain: true, ..Wish::default() };
+        assert_eq!(reply(&built, &wish), reply(&mapped, &wish));
+    }
+}
+
+#[test]
+fn a_snapshot_without_lists_gets_them_after_it_opens() {
+    let engine = kept("v1-two-sides.effres");
+    let wish = Wish { source: Some("user:0"), k: 3, ..Wish::default() };
+    assert!(matches!(engine.recommend(None, &wish, &Deadline::never()), Err(QueryError::NotReady(_))));
+    engine.prepare_recommender(&Deadline::never());
+    let results = engine.recommend(None, &wish, &Deadline::never()).unwrap().results;
+    assert!(results.len() == 3 && results.iter().all(|result| result.score > 0.0));
+}
