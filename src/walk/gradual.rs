@@ -14,7 +14,7 @@ use crate::graph::Csr;
 /// A pass over this many nodes and entries takes some tens of milliseconds at worst.
 const MOST_SIZE_IN_PLACE: usize = 1 << 21;
 /// Short steps are taken in runs of this length, so that handing them over costs little.
-const TURN: Duration = Duration::from_millis(10);
+const TURN: Duration = Duration::from_millis(25);
 const POLL: Duration = Duration::from_micros(300);
 
 /// Takes one step, and gives the result after the last.

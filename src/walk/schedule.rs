@@ -111,6 +111,10 @@ impl<'a> Schedule<'a> {
     ) -> bool {
         let mut done = batches.start;
         while done < batches.end {
+            if self.deadline.passed() {
+                self.was_cut = true;
+                return false;
+            }
             let (began, wave) = (Instant::now(), Self::wave_after(done).end.min(batches.end) - done);
             let most_steps = (self.most_steps - self.steps) / wave;
             let results = self.crew.map(wave as usize, |place| {

@@ -14,7 +14,7 @@ const FEWEST_TIMED_STEPS: u64 = 1 << 16;
 pub(super) enum Need {
     /// This many steps, to judge by the samples so far.
     About(f64),
-    /// This many steps, or many more: there are no samples to judge by.
+    /// Probably this many steps or more: there are no samples to judge by.
     AtLeast(f64),
     /// The graph's tables or its spectrum, which were not ready in time.
     Preparation,
@@ -26,8 +26,8 @@ pub(super) fn unconverged(need: Need, options: &Options, schedule: &Schedule) ->
     const AUTO: &str = "or use `auto`, which is much faster";
     let name = options.algorithm.name();
     let (steps, caveat) = match need {
-        Need::About(steps) => (steps, "about"),
-        Need::AtLeast(steps) => (steps, "at least"),
+        Need::About(steps) => (steps, ""),
+        Need::AtLeast(steps) => (steps, ", and perhaps far more,"),
         Need::Preparation => {
             let text = format!(
                 "the graph was still being prepared for {name}, which is done once; ask again, {AUTO}"
@@ -54,7 +54,8 @@ pub(super) fn unconverged(need: Need, options: &Options, schedule: &Schedule) ->
         "raise `timeout_ms` or `epsilon`"
     };
     let time = in_words(needed_ms);
-    let text = format!("{name} would need {caveat} {time} ({steps:.1e} steps) to converge; {remedy}, {AUTO}");
+    let text =
+        format!("{name} would need about {time} ({steps:.1e} steps){caveat} to converge; {remedy}, {AUTO}");
     Advice { needed_ms: Some(needed_ms), text }
 }
 

@@ -48,6 +48,11 @@ pub(super) fn sample<E: Estimator>(job: &mut Job, estimator: &E, count: Count) -
         estimates.extend(estimator.estimate(&[own]));
     }
     let estimate = median(&mut estimates).or(estimator.estimate(&[all]));
-    let need = || forecast(job, estimator, &[all], job.schedule.steps).unwrap_or(Need::AtLeast(count.steps));
+    let need = || {
+        if job.schedule.was_cut {
+            return Need::About(count.steps);
+        }
+        forecast(job, estimator, &[all], job.schedule.steps).unwrap_or(Need::AtLeast(count.steps))
+    };
     job.answer(estimate, estimator.interval(&[all]), need)
 }

@@ -14,8 +14,8 @@ const MOST_WALKS: f64 = 1e15;
 /// Why an algorithm made no walk.
 pub(super) enum Stop {
     Refused(Refusal),
-    /// Time ran out before the graph's tables were built.
-    Unprepared,
+    /// Time ran out first.
+    Unstarted(Need),
 }
 
 pub(super) struct Job<'a> {
@@ -57,7 +57,10 @@ impl<'a> Job<'a> {
     }
 
     pub(super) fn tables(&self) -> Result<&'a Tables, Stop> {
-        self.context.walker.tables(self.context.graph, self.context.deadline).ok_or(Stop::Unprepared)
+        self.context
+            .walker
+            .tables(self.context.graph, self.context.deadline)
+            .ok_or(Stop::Unstarted(Need::Preparation))
     }
 
     pub(super) fn is_paper(&self) -> bool {

@@ -78,6 +78,17 @@ impl Mixing {
         self.second.max(self.negative)
     }
 
+    /// What it takes to make `samples` samples of `walks` walks each, at a length from `needed_length`.
+    pub(super) fn need(self, length: u64, walks: f64, samples: f64) -> Need {
+        if length < ENDLESS {
+            Need::AtLeast(samples.max(FEWEST_SAMPLES) * walks * length as f64)
+        } else if self.spectrum.is_some() {
+            Need::SpectralGap
+        } else {
+            Need::Preparation
+        }
+    }
+
     /// The length to walk, and the outlook with it. The length is the shortest whose `tail` is small beside
     /// `error`, or else a power of two that time allows. A sample is `walks` walks, and `samples` are needed.
     pub(super) fn choose_length(
@@ -89,11 +100,7 @@ impl Mixing {
         samples: f64,
     ) -> (u64, Outlook) {
         let length = needed_length(tail, error);
-        let need = match self.spectrum {
-            _ if length < ENDLESS => Need::AtLeast(samples.max(FEWEST_SAMPLES) * walks * length as f64),
-            Some(_) => Need::SpectralGap,
-            None => Need::Preparation,
-        };
+        let need = self.need(length, walks, samples);
         let steps_a_sample = job.planned_steps() / walks;
         if length < ENDLESS && length as f64 <= (steps_a_sample / FEWEST_SAMPLES).max(2.0) {
             return (length, Outlook { need, can_converge: true });
@@ -105,9 +112,16 @@ impl Mixing {
 
 /// The shortest even length, to within a sixteenth, whose `tail` is small beside `error`.
 pub(super) fn needed_length(tail: impl Fn(u64) -> f64, error: f64) -> u64 {
+    let is_short = |length: u64| tail(length) > TAIL_SHARE * error;
     let mut length = 2;
-    while tail(length) > TAIL_SHARE * error && length < ENDLESS {
-        length += (length / 16).max(1).next_multiple_of(2);
+    while is_short(length) && length < ENDLESS {
+        length *= 2;
+    }
+    // Half of that is too short, so a few halvings of the difference find the rest.
+    for cut in [length / 4, length / 8, length / 16, length / 32] {
+        if cut >= 2 && !is_short(length - cut) {
+            length -= cut;
+        }
     }
     length
 }

@@ -22,7 +22,6 @@ mod tpc;
 mod tpc_counted;
 mod ust;
 
-use advice::Need;
 use job::{Job, Stop};
 pub(crate) use ust::every_edge;
 
@@ -43,6 +42,6 @@ pub(super) fn run(context: Context, source: u32, target: u32, options: &Options)
     match outcome {
         Ok(answer) => Ok(answer),
         Err(Stop::Refused(refusal)) => Err(refusal),
-        Err(Stop::Unprepared) => Ok(job.answer(None, job.certain, || Need::Preparation)),
+        Err(Stop::Unstarted(need)) => Ok(job.answer(None, job.certain, || need)),
     }
 }

@@ -14,6 +14,11 @@
 //! that one step adds. It could not be computed, but it need not be: while no pair has exceeded `c`, it equals
 //! the plain sum. `Moments::radius_by_ladder` holds for a whole ladder of caps at once, so the cap may be
 //! the largest sum that has been seen. A trap that no walk has found is paid for by the `2mR`.
+//!
+//! The same holds for any block of places. On a large graph the early places have the variance and the late
+//! ones the cost, so each of the two blocks gets only the walks that it needs.
+
+use std::ops::Range;
 
 use super::adaptive::{self, Outlook};
 use super::estimator::{Estimator, samples_a_batch, swarm_by_swarm};
@@ -29,6 +34,13 @@ const PAIRS: usize = LANES / 2;
 const RANGE_SAMPLES: f64 = 25.0;
 /// A step of the spread may read this many edges for each step that the walks need at the least.
 const SPREAD_SHARE: f64 = 0.125;
+/// The early block is this many times shorter than the whole.
+const EARLY_RATIO: u64 = 16;
+/// A shorter early block would cost more to start than to walk.
+const SHORTEST_BLOCK: u64 = 16;
+/// Walks shorter than this share of the commute time seldom come back once they have left, so their late
+/// places vary little. For longer ones, two blocks would only cost more.
+const SELDOM_BACK: f64 = 0.02;
 /// The upper bound on `R` is fed back into the range while that lowers it by this factor.
 const LEAST_PROGRESS: f64 = 0.99;
 
@@ -37,12 +49,13 @@ pub(super) fn run(job: &mut Job) -> Result<Answer, Stop> {
     Ok(adaptive::sample(job, &visits, outlook))
 }
 
-/// The terms from place `first` to `length − 1`.
+/// The terms at some blocks of places, each a part of the estimate.
 pub(super) struct Visits<'a> {
     pub(super) tables: &'a Tables,
     pub(super) spread: Spread,
-    pub(super) first: u64,
-    pub(super) length: u64,
+    /// One or two, which follow each other. The last ends where the tail begins.
+    blocks: Vec<Range<u64>>,
+    /// For each block.
     pub(super) risk: f64,
     certain: Interval,
 }
@@ -55,18 +68,37 @@ impl<'a> Visits<'a> {
         let series = Series::new(job, mixing);
         let samples = RANGE_SAMPLES / job.relative_epsilon(job.certain.lower);
         let unspread_length = needed_length(|length| series.tail(length).upper, job.absolute_epsilon());
+        if job.context.deadline.passed() {
+            return Err(Stop::Unstarted(mixing.need(unspread_length, 2.0, samples)));
+        }
         let spread = Spread::new(job, tables, series, SPREAD_SHARE * samples * 2.0 * unspread_length as f64);
 
         let tail = |length| spread.series.tail(length).upper;
         let (length, outlook) = mixing.choose_length(job, tail, job.absolute_epsilon(), 2.0, samples);
-        let visits =
-            Self { tables, spread, first: 1, length, risk: job.options.risk(), certain: job.certain };
-        Ok((visits, outlook))
+        let early = length / EARLY_RATIO;
+        let commute_time = job.component.volume * job.certain.lower;
+        let is_split = early > SHORTEST_BLOCK && (length as f64) < SELDOM_BACK * commute_time;
+        let bounds: &[u64] = if is_split { &[1, early, length] } else { &[1, length] };
+        let blocks: Vec<_> = bounds.windows(2).map(|pair| pair[0]..pair[1]).collect();
+        let risk = job.options.risk() / blocks.len() as f64;
+        Ok((Self { tables, spread, blocks, risk, certain: job.certain }, outlook))
+    }
+
+    /// The most places that `give_up` can be asked for.
+    pub(super) fn spare_places(&self) -> u64 {
+        self.blocks[0].end - self.blocks[0].start
+    }
+
+    /// Leaves the first `places` to another part, along with a share of the risk as large as a block's.
+    pub(super) fn give_up(&mut self, places: u64) {
+        self.risk *= self.blocks.len() as f64 / (self.blocks.len() + 1) as f64;
+        self.blocks[0].start += places;
     }
 
     /// A sample from each of `pairs` pairs of walks, with the peak that any sum reached on the way.
     fn walk(
         &self,
+        block: &Range<u64>,
         pairs: usize,
         swarm: &mut Swarm,
         random: &mut Random,
@@ -76,12 +108,12 @@ impl<'a> Visits<'a> {
         self.spread.place(pairs, &mut swarm.positions, random);
         batch.walks += 2 * pairs as u64;
         let (mut sums, mut peaks) = ([0.0; PAIRS], [0.0; PAIRS]);
-        for place in 1..self.length {
+        for place in 1..block.end {
             if !batch.spend(2 * pairs) {
                 return None;
             }
             swarm.step_lazily(series.mixing.lazy);
-            if place < self.first {
+            if place < block.start {
                 continue;
             }
             let (from_positive, from_negative) = swarm.positions.split_at(pairs);
@@ -97,16 +129,21 @@ impl<'a> Visits<'a> {
         Some(samples)
     }
 
-    /// The interval, if the terms before `first` sum to within `other_radius` of `others`.
-    pub(super) fn interval_with(&self, samples: Moments, others: f64, other_radius: f64) -> Interval {
+    /// The interval, if the terms before the first block sum to within `other_radius` of `others`.
+    pub(super) fn interval_with(&self, tallies: &[Moments], others: f64, other_radius: f64) -> Interval {
         let Spread { series, mass, span, .. } = self.spread;
+        let length = self.blocks[self.blocks.len() - 1].end;
+        let sampled = others + tallies.iter().map(|samples| samples.mean()).sum::<f64>();
         let beyond_cap = |resistance: f64| mass * span + 2.0 * mass * resistance / series.unit;
         // The range depends on `R`. Each upper bound on that gives an interval, and so a better bound.
         let mut upper = self.certain.upper;
         loop {
-            let range = samples.peak + beyond_cap(upper);
-            let radius = samples.radius_by_ladder(beyond_cap(self.certain.lower), range, self.risk);
-            let interval = series.interval(self.length, others + samples.mean(), other_radius + radius);
+            let radius = |samples: &Moments| {
+                let range = samples.peak + beyond_cap(upper);
+                samples.radius_by_ladder(beyond_cap(self.certain.lower), range, self.risk)
+            };
+            let interval =
+                series.interval(length, sampled, other_radius + tallies.iter().map(radius).sum::<f64>());
             if !(self.certain.lower..LEAST_PROGRESS * upper).contains(&interval.upper) {
                 return interval;
             }
@@ -118,20 +155,26 @@ impl<'a> Visits<'a> {
 impl Estimator for Visits<'_> {
     type Tally = Moments;
 
-    fn batch_size(&self, _: usize) -> usize {
-        samples_a_batch(PAIRS, self.length)
+    fn parts(&self) -> usize {
+        self.blocks.len()
     }
 
-    fn sample(&self, _: usize, count: usize, batch: &mut Batch) -> Moments {
+    fn batch_size(&self, part: usize) -> usize {
+        samples_a_batch(PAIRS, self.blocks[part].end)
+    }
+
+    fn sample(&self, part: usize, count: usize, batch: &mut Batch) -> Moments {
         let (mut swarm, mut random) = (self.tables.swarm([], batch.random(0)), batch.random(1));
-        swarm_by_swarm(count, PAIRS, |pairs| self.walk(pairs, &mut swarm, &mut random, batch))
+        swarm_by_swarm(count, PAIRS, |pairs| {
+            self.walk(&self.blocks[part], pairs, &mut swarm, &mut random, batch)
+        })
     }
 
     fn estimate(&self, tallies: &[Moments]) -> Option<f64> {
-        Some(self.spread.series.value(tallies[0].mean()))
+        Some(self.spread.series.value(tallies.iter().map(|samples| samples.mean()).sum()))
     }
 
     fn interval(&self, tallies: &[Moments]) -> Interval {
-        self.interval_with(tallies[0], 0.0, 0.0)
+        self.interval_with(tallies, 0.0, 0.0)
     }
 }

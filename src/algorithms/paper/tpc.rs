@@ -24,9 +24,8 @@ const MOST_TERMS: u64 = 16;
 const AFFORDABLE_STEPS: f64 = 4e6;
 /// The samples that bring the radius down to half the error allowed, if that error is as large as the range.
 const RANGE_SAMPLES: f64 = 16.0;
-/// The parts of the estimate.
-const FAR: usize = 0;
-const NEAR: usize = 1;
+/// Of the parts of the estimate. The others are those of `far`.
+const COLLISIONS: usize = 0;
 
 pub(super) fn run(job: &mut Job) -> Result<Answer, Stop> {
     note_beta(job);
@@ -35,13 +34,11 @@ pub(super) fn run(job: &mut Job) -> Result<Answer, Stop> {
     let most_term = 2.0 * far.spread.mass.powi(2) / (job.component.least_degree * job.scale());
     let error = job.absolute_epsilon() / far.spread.series.unit;
     let steps = |terms: f64| RANGE_SAMPLES * (terms * most_term / error) * (2.0 * SET as f64 * terms);
-    let most_terms = MOST_TERMS.min(far.length - 1);
+    let most_terms = MOST_TERMS.min(far.spare_places());
     let Some(terms) = (1..=most_terms).rev().find(|&terms| steps(terms as f64) <= AFFORDABLE_STEPS) else {
         return Ok(adaptive::sample(job, &far, outlook));
     };
-    far.first = terms + 1;
-    far.length = far.length.max((far.first + 1).next_multiple_of(2));
-    far.risk /= 2.0;
+    far.give_up(terms);
     let collisions = Collisions { far, terms, range: terms as f64 * most_term, scale: job.scale() };
     Ok(adaptive::sample(job, &collisions, outlook))
 }
@@ -57,7 +54,7 @@ pub(super) fn note_beta(job: &mut Job) -> f64 {
     beta
 }
 
-/// The terms at places 1 to `terms` by collisions, and the others by `far`. Each has half of the risk.
+/// The terms at places 1 to `terms` by collisions, and the others by `far`.
 struct Collisions<'a> {
     far: Visits<'a>,
     terms: u64,
@@ -110,16 +107,20 @@ impl Estimator for Collisions<'_> {
     type Tally = Moments;
 
     fn parts(&self) -> usize {
-        2
+        1 + self.far.parts()
     }
 
     fn batch_size(&self, part: usize) -> usize {
-        if part == FAR { self.far.batch_size(0) } else { samples_a_batch(SAMPLES, self.terms + 1) }
+        if part == COLLISIONS {
+            samples_a_batch(SAMPLES, self.terms + 1)
+        } else {
+            self.far.batch_size(part - 1)
+        }
     }
 
     fn sample(&self, part: usize, count: usize, batch: &mut Batch) -> Moments {
-        if part == FAR {
-            return self.far.sample(0, count, batch);
+        if part != COLLISIONS {
+            return self.far.sample(part - 1, count, batch);
         }
         let mut sets = [0, 1].map(|stream| self.far.tables.swarm([], batch.random(stream)));
         let mut random = batch.random(2);
@@ -127,11 +128,11 @@ impl Estimator for Collisions<'_> {
     }
 
     fn estimate(&self, tallies: &[Moments]) -> Option<f64> {
-        Some(self.far.spread.series.value(tallies[NEAR].mean() + tallies[FAR].mean()))
+        self.far.estimate(tallies)
     }
 
     fn interval(&self, tallies: &[Moments]) -> Interval {
-        let near = tallies[NEAR];
-        self.far.interval_with(tallies[FAR], near.mean(), near.radius(self.range, self.far.risk))
+        let near = tallies[COLLISIONS];
+        self.far.interval_with(&tallies[1..], near.mean(), near.radius(self.range, self.far.risk))
     }
 }

@@ -95,6 +95,19 @@ fn a_trap_that_few_walks_find_is_allowed_for() {
 }
 
 #[test]
+fn the_series_hold_when_early_and_late_terms_have_walks_of_their_own() {
+    // Walks leave the cycle slowly, and the heavy triangle keeps them: far less than the commute time is walked.
+    let network =
+        Network::cycle(9).beside(&Network::new(3, [(0, 1, 1e4), (1, 2, 1e4), (2, 0, 1e4)])).with(1, 9, 0.2);
+    let (engine, truth) = (network.engine(&Budget::default()), Truth::dense(&network));
+    for algorithm in SERIES {
+        assert_eq!(calibrate(&network, options(algorithm, 0.3)), SEEDS);
+        let options = options(algorithm, 0.02);
+        assert!(ask(&engine, [0, 3], &options).holds(truth.resistance([0, 3]).unwrap(), 1e-9, &options));
+    }
+}
+
+#[test]
 fn walks_that_stop_at_a_hub_give_the_same_resistance() {
     let wheel = (4..12).fold(Network::cycle(12).beside(&Network::path(1)), |all, rim| all.with(12, rim, 1.5));
     // Next to no walk finds this hub, so nothing is learnt of the way back from it.
