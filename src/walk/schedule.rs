@@ -14,8 +14,8 @@ use crate::control::{Crew, Deadline};
 
 /// Waves grow to this many batches, so that waiting for the last of one costs little.
 const MOST_WAVE: u64 = 128;
-/// Steps between two looks at the clock.
-const CHECK_STEPS: u64 = 1 << 15;
+/// Steps between two looks at the clock. On a large graph, each of the first may touch a new page of memory.
+const CHECK_STEPS: u64 = 1 << 11;
 
 /// One batch's random stream and its count of work.
 pub(crate) struct Batch<'a> {

@@ -25,9 +25,6 @@ const LANCZOS_FACTOR: f64 = 1.648;
 const GOALS: [(f64, f64); 2] = [(0.02, 1.2e9), (0.5, 3e9)];
 /// Even the largest graph gets the fewest steps, and even the smallest no more than the most.
 const STEPS: std::ops::RangeInclusive<f64> = 100.0..=50_000.0;
-/// Runs of this many nodes are put in order of their number of edges, so that the loops over those edges are
-/// predicted, while the reads stay close together.
-const SORTED_RUN: usize = 2048;
 /// Covers rounding, and an iteration that ends early because it has seen the whole spectrum.
 const LEAST_SLACK: f64 = 1e-9;
 
@@ -108,10 +105,7 @@ struct Lanczos {
 
 impl Lanczos {
     fn new(csr: &Csr, components: &Components, node: u32, seed: u64) -> Self {
-        let mut nodes = components.members(node);
-        for run in nodes.chunks_mut(SORTED_RUN) {
-            run.sort_by_key(|&node| csr.entries(node).len());
-        }
+        let nodes = components.members(node);
         let component = components.of(node);
         let roots = || nodes.iter().map(|&node| csr.degree(node).sqrt());
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);

@@ -8,6 +8,8 @@ use crate::walk::Schedule;
 pub(super) const PLANNED_RATE: f64 = 1.5e8;
 /// The time for fewer steps than this is mostly that of starting them.
 const FEWEST_TIMED_STEPS: u64 = 1 << 16;
+/// An absurd `epsilon` must still give a finite time.
+const MOST_STEPS: f64 = 1e300;
 
 /// What it would take to converge.
 #[derive(Clone, Copy)]
@@ -27,7 +29,7 @@ pub(super) fn unconverged(need: Need, options: &Options, schedule: &Schedule) ->
     let name = options.algorithm.name();
     let (steps, caveat) = match need {
         Need::About(steps) => (steps, ""),
-        Need::AtLeast(steps) => (steps, ", and perhaps far more,"),
+        Need::AtLeast(steps) => (steps, ", and perhaps far more"),
         Need::Preparation => {
             let text = format!(
                 "the graph was still being prepared for {name}, which is done once; ask again, {AUTO}"
@@ -44,7 +46,7 @@ pub(super) fn unconverged(need: Need, options: &Options, schedule: &Schedule) ->
     // A reply under `max_steps` repeats, so it must not depend on the clock.
     let is_timed = schedule.steps >= FEWEST_TIMED_STEPS && options.max_steps.is_none();
     let rate = if is_timed { schedule.steps as f64 / schedule.time.as_secs_f64() } else { PLANNED_RATE };
-    let steps = steps.max(schedule.steps as f64).min(f64::MAX);
+    let steps = steps.max(schedule.steps as f64).min(MOST_STEPS);
     let needed_ms = two_digits(steps / rate * 1e3).max(1.0);
     let remedy = if options.sampling == Sampling::Paper && !schedule.was_cut {
         "the paper's count stops short of that, so use adaptive sampling"
@@ -55,7 +57,7 @@ pub(super) fn unconverged(need: Need, options: &Options, schedule: &Schedule) ->
     };
     let time = in_words(needed_ms);
     let text =
-        format!("{name} would need about {time} ({steps:.1e} steps){caveat} to converge; {remedy}, {AUTO}");
+        format!("{name} would need about {time} ({steps:.1e} steps) to converge{caveat}; {remedy}, {AUTO}");
     Advice { needed_ms: Some(needed_ms), text }
 }
 

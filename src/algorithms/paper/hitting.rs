@@ -2,8 +2,7 @@
 //!
 //! A walk that strays takes about `volume / dₜ` steps to find `t`, and on a large graph those walks are all
 //! the cost. So where the component has a hub `h` of much larger degree, a walk also stops there. What it would
-//! have done next follows, because walks are reversible, from how often a walk from `t` finds the hub
-//! (as in the landmark methods of Liao and others, 2023).
+//! have done next follows, because walks are reversible, from how often a walk from `t` finds the hub.
 
 use super::adaptive::{self, Outlook};
 use super::counted::{self, Count};

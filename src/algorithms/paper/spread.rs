@@ -14,8 +14,8 @@ use crate::walk::{Random, Tables};
 const MOST_STEPS: usize = 4;
 /// The most edges that a step may read. What is then done with its result takes some tens of milliseconds.
 const MOST_EDGES: f64 = (1 << 19) as f64;
-/// Edges between two looks at the clock.
-const CHECK_EDGES: u64 = 1 << 12;
+/// Edges between two looks at the clock. Each may touch a new page of memory.
+const CHECK_EDGES: u64 = 1 << 10;
 
 /// `xₖ`, and the series up to term `2k`.
 pub(super) struct Spread {
