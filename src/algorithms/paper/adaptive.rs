@@ -13,6 +13,9 @@ use crate::walk::{Batch, Schedule, Tally};
 
 /// Each part gets this share of the steps, since its samples may not yet show what more would gain.
 const LEAST_SHARE: f64 = 1.0 / 16.0;
+/// A reply moves its estimate until it suits the whole interval. Sampling goes on while that move would be more
+/// than this share of the error allowed, as when a certain bound cuts off one side.
+const MOST_MOVE: f64 = 0.15;
 /// Where the tolerance is out of reach, sampling stops when it could gain less than this share of it.
 const LEAST_GAIN: f64 = 1.0 / 8.0;
 
@@ -49,8 +52,10 @@ pub(super) fn sample<E: Estimator>(job: &mut Job, estimator: &E, outlook: Outloo
             steps[part] += own_steps.unwrap_or(0);
             ControlFlow::Continue(())
         });
-        let is_met = job.options.tolerance.accepts(job.narrow(estimator.interval(&tallies)));
-        if is_met || !is_whole || (!outlook.can_converge && is_futile(job, estimator, &tallies)) {
+        if !is_whole || is_met(job, estimator, &tallies) {
+            break;
+        }
+        if !outlook.can_converge && !steps.contains(&0) && is_futile(job, estimator, &tallies) {
             break;
         }
     }
@@ -61,6 +66,13 @@ pub(super) fn sample<E: Estimator>(job: &mut Job, estimator: &E, outlook: Outloo
         forecast(job, estimator, &tallies, steps.iter().sum()).unwrap_or(outlook.need)
     };
     job.answer(estimator.estimate(&tallies), estimator.interval(&tallies), need)
+}
+
+fn is_met<E: Estimator>(job: &Job, estimator: &E, tallies: &[E::Tally]) -> bool {
+    let (tolerance, interval) = (job.options.tolerance, job.narrow(estimator.interval(tallies)));
+    let Some(good) = tolerance.estimates(interval) else { return false };
+    let estimate = interval.nearest(estimator.estimate(tallies).unwrap_or(interval.middle()));
+    (good.nearest(estimate) - estimate).abs() <= MOST_MOVE * tolerance.at(estimate)
 }
 
 /// The part that narrows the interval most for each further step.
@@ -82,9 +94,10 @@ fn neediest<E: Estimator>(job: &Job, estimator: &E, tallies: &[E::Tally], steps:
     parts.fold(least_sampled, |best, part| if gain(part) > gain(best) { part } else { best })
 }
 
-/// Whether the tail of a series is all that is left of the interval.
+/// For walks that are too short: whether more of them would change nothing that matters.
 fn is_futile<E: Estimator>(job: &Job, estimator: &E, tallies: &[E::Tally]) -> bool {
     let tolerance = job.options.tolerance;
     let [now, best] = [1.0, MOST_GROWTH].map(|factor| grown(job, estimator, tallies, factor));
-    !tolerance.accepts(best) && best.lower - now.lower < LEAST_GAIN * tolerance.at(best.lower)
+    let gains_little = best.lower - now.lower < LEAST_GAIN * tolerance.at(best.lower);
+    tolerance.accepts(now) || (gains_little && !tolerance.accepts(best))
 }

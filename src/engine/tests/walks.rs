@@ -82,14 +82,15 @@ fn the_series_converge_and_hold_where_walks_mix_slowly() {
 
 #[test]
 fn a_trap_that_few_walks_find_is_allowed_for() {
-    // One walk in 300 enters the first, and comes straight back. Most runs of 256 walks see nothing.
-    let leaf = twins().with(0, 5, 0.0033);
+    // One walk in 500 enters the first, and comes straight back. The step limit leaves about 128 walks from
+    // each end, so most runs see nothing of it, and a bound that trusted their variance would miss.
+    let leaf = twins().with(0, 5, 0.002);
     // The second keeps a walk for some tens of steps, and may let it out at the other end.
     let pocket = twins().with(0, 5, 0.01).with(5, 6, 0.3).with(6, 3, 0.005);
-    for (network, epsilon) in [(leaf, 0.004), (pocket, 0.02)] {
+    for network in [leaf, pocket] {
         for algorithm in SERIES {
-            assert_eq!(calibrate(&network, options(algorithm, epsilon)), SEEDS);
-            calibrate(&network, Options { max_steps: Some(20_000), ..options(algorithm, epsilon) });
+            assert_eq!(calibrate(&network, options(algorithm, 0.04)), SEEDS);
+            calibrate(&network, Options { max_steps: Some(8_000), ..options(algorithm, 0.004) });
         }
     }
 }
