@@ -72,10 +72,7 @@ def main() -> None:
     add("--skip-query", action="store_true", help="skip `effres query`, which loads the graph again")
     generated.add_keep_option(parser)
     args = report.parse(parser)
-    results = []
-    for graph in args.graphs:
-        results.append(benchmark(graph, args))
-        report.save(args, results)
+    results = report.each(args.graphs, benchmark, args)
     report.print_table("Old against new, on all threads", [row for result in results for row in rows(result)])
     report.finish(
         f"{result['graph']}: {result['apart']} of {result['compared']} pairs of intervals are disjoint"

@@ -57,8 +57,7 @@ def main() -> None:
     parser.add_argument("--pairs", type=int, default=100_000, help="pairs to ask for (%(default)s)")
     generated.add_keep_option(parser)
     args = report.parse(parser)
-    results = [benchmark(graph, args) for graph in args.graphs]
-    report.save(args, results)
+    results = report.each(args.graphs, benchmark, args)
     report.print_table(f"Wall time, the best of {ROUNDS} rounds", [row(result) for result in results])
     report.finish(f"{result['graph']}: the answers differ" for result in results if not result["same"])
 

@@ -37,7 +37,7 @@ SHORTEST_CG_SECONDS = 1
 def arguments() -> argparse.Namespace:
     parser = report.command_line(__doc__)
     add = parser.add_argument
-    add("shapes", nargs="*", default=CLIFFS, metavar="SHAPE", help=f"by default {' '.join(CLIFFS)}")
+    add("shapes", nargs="*", default=CLIFFS, type=shapes.checked, metavar="SHAPE", help=" ".join(CLIFFS))
     add("--pairs", type=int, default=200, help="most pairs (%(default)s)")
     add("--rankings", type=int, default=20, help="most rankings by each score (%(default)s)")
     add("--seconds", type=float, default=3, help="time for the pairs, and for each score (%(default)s)")
@@ -136,12 +136,7 @@ def faults(result: Json) -> list[str]:
 def main() -> None:
     args = arguments()
     solvers.use_one_thread()
-    for spec in args.shapes:
-        shapes.shape_of(spec)  # Refuse a bad one before the long runs.
-    results = []
-    for spec in args.shapes:
-        results.append(benchmark(spec, args))
-        report.save(args, results)
+    results = report.each(args.shapes, benchmark, args)
     report.print_table("The index", [index_row(result) for result in results])
     report.print_table("Queries at default settings", [query_row(result) for result in results])
     report.finish(fault for result in results for fault in faults(result))

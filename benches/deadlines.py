@@ -45,6 +45,9 @@ def benchmark(graph: str, args: argparse.Namespace) -> list[Json]:
         routes = re.findall(r"(?m)^  (/\S+):", service.exchange("/openapi.yaml")[1].decode())
         if not args.at_once:
             service.await_rankings()
+        # Until its lists are built, /recommend refuses at once, which tells nothing of its deadline.
+        while "/recommend" in routes and service.exchange("/recommend", b"{}")[0] == 503:
+            time.sleep(0.1)
         for turn, timeout_ms in enumerate(args.timeout_ms):
             for route, variant, request in cases(service, pairs[turn:], timeout_ms):
                 if route in routes:

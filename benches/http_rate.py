@@ -45,10 +45,7 @@ def main() -> None:
     add("--connections", type=int, default=32, help="open connections (%(default)s)")
     add("--pairs", type=int, default=300_000, help="distinct pairs (%(default)s)")
     args = report.parse(parser)
-    results = []
-    for file in args.graphs:
-        results.append(benchmark(file, args))
-        report.save(args, results)
+    results = report.each(args.graphs, benchmark, args)
     report.print_table(f"wrk, {args.connections} connections", [row(result) for result in results])
     report.finish(
         f"{result['graph']}: {failed} requests to /{route} failed or were refused"

@@ -101,10 +101,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=2, help="time for each case (%(default)s)")
     args = report.parse(parser)
     solvers.use_one_thread()
-    results = []
-    for file in args.graphs:
-        results.append(benchmark(file, args))
-        report.save(args, results)
+    results = report.each(args.graphs, benchmark, args)
     report.print_table(f"Top {TOP}, one thread", [row(r, case) for r in results for case in r["cases"]])
     checked, missed = (sum(result[key] for result in results) for key in ("checked", "missed"))
     print(f"{checked - missed} of {checked} sampled intervals held a tight solve's value.")

@@ -18,7 +18,7 @@ MOST_CHECKED = 2_000
 def arguments() -> argparse.Namespace:
     parser = report.command_line(__doc__)
     add = parser.add_argument
-    add("shapes", nargs="+", metavar="SHAPE")
+    add("shapes", nargs="+", type=shapes.checked, metavar="SHAPE")
     add("--epsilon", type=float, default=0.01, help="relative error to ask for (%(default)s)")
     add("--pairs", type=int, default=20_000, help="most pairs to time (%(default)s)")
     add("--seconds", type=float, default=5, help="time for those pairs (%(default)s)")
@@ -65,12 +65,7 @@ def row(result: Json) -> Json:
 def main() -> None:
     args = arguments()
     solvers.use_one_thread()
-    for spec in args.shapes:
-        shapes.shape_of(spec)  # Refuse a bad one before the long runs.
-    results = []
-    for spec in args.shapes:
-        results.append(benchmark(spec, args))
-        report.save(args, results)
+    results = report.each(args.shapes, benchmark, args)
     report.print_table(f"Generated graphs, epsilon {args.epsilon:g}", [row(result) for result in results])
     report.finish(f"{result['graph']}: {fault}" for result in results for fault in result["faults"])
 

@@ -47,8 +47,7 @@ def main() -> None:
     parser = report.command_line(__doc__)
     parser.add_argument("graphs", nargs="+", type=graphs.graph_file, metavar="GRAPH", help=graphs.GRAPH_HELP)
     args = report.parse(parser)
-    results = [benchmark(file, args) for file in args.graphs]
-    report.save(args, results)
+    results = report.each(args.graphs, benchmark, args)
     report.print_table("Time to ready, with the files in the page cache", [row(r) for r in results])
     report.finish(f"{r['graph']}: the snapshot's answers differ" for r in results if not r["same"])
 

@@ -48,10 +48,7 @@ def main() -> None:
     add("--pairs", type=int, default=100_000, help="most pairs to time (%(default)s)")
     add("--seconds", type=float, default=3, help="time for those pairs (%(default)s)")
     args = report.parse(parser)
-    results = []
-    for file in args.graphs:
-        results.append(benchmark(file, args))
-        report.save(args, results)
+    results = report.each(args.graphs, benchmark, args)
     report.print_table(f"Threads, epsilon {args.epsilon:g}", [row(result) for result in results])
     report.finish()
 

@@ -7,7 +7,7 @@ import os
 import platform
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -79,7 +79,7 @@ def hardware() -> str:
 
 
 def save(args: argparse.Namespace, results: Sequence[Json]) -> None:
-    """Write `--json`. Tools call this after each graph, so that a stopped run keeps what it has."""
+    """Write `--json`."""
     if args.json:
         document = {
             "tool": Path(sys.argv[0]).stem,
@@ -89,6 +89,17 @@ def save(args: argparse.Namespace, results: Sequence[Json]) -> None:
             "results": results,
         }
         args.json.write_text(json.dumps(document, indent=1) + "\n")
+
+
+def each(
+    cases: Iterable[Any], benchmark: Callable[[Any, argparse.Namespace], Json], args: argparse.Namespace
+) -> list[Json]:
+    """Run a benchmark on each case, and save as it goes, so that a stopped run keeps what it has."""
+    results = []
+    for case in cases:
+        results.append(benchmark(case, args))
+        save(args, results)
+    return results
 
 
 def load(path: Path, tool: str) -> list[Json]:

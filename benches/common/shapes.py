@@ -230,3 +230,9 @@ def shape_of(spec: str) -> Shape:
     except ValueError:
         pass
     raise SystemExit(f"{spec} is not a graph that can be made.\n\n{__doc__}")
+
+
+def checked(spec: str) -> str:
+    """For the command line, so that a bad shape is refused before the long runs."""
+    shape_of(spec)
+    return spec
