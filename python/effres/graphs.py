@@ -51,7 +51,7 @@ def is_adjacency_frame(frame: Any) -> bool:
 
 def write_table(frame: Any, file: TextIO) -> None:
     keys = list(frame.columns)
-    for cells in listed(frame.astype(object).where(frame.notna(), None)):
+    for cells in frame.itertuples(index=False, name=None):
         file.write(json.dumps(dict(zip(keys, map(text_of, cells), strict=True))) + "\n")
 
 

@@ -6,6 +6,8 @@ from typing import Any
 
 # The two kinds of node, such as users and items.
 FIRST, SECOND = 0, 1
+# The types of None and of pandas's missing values.
+MISSING = ("NoneType", "NAType", "NaTType")
 
 
 def text_of(value: object) -> str:
@@ -14,7 +16,7 @@ def text_of(value: object) -> str:
         if value != value:
             return ""
         return str(int(value)) if value.is_integer() else str(value)
-    return "" if value is None else str(value)
+    return "" if type(value).__name__ in MISSING else str(value)
 
 
 @dataclass

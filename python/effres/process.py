@@ -43,6 +43,7 @@ class Process:
     ) -> None:
         """`graph` is its standard input, and `files` are descriptors that it inherits."""
         self.owner = os.getpid()
+        self.is_piped = graph is not None
         command = [binary(), "serve", *LOG_FLAGS, *arguments]
         try:
             # In sessions of their own, so that Ctrl-C stops a call and not the service.

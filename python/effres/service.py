@@ -28,7 +28,13 @@ class Service(Client):
         # It is ours alone, so whatever it is busy with is worth waiting for.
         super().__init__(url, api_key, admin_key=admin_key, timeout=None, retry_seconds=math.inf)
         self.pid = process.server.pid
+        self._is_piped = process.is_piped
         self._end = weakref.finalize(self, process.end)
+
+    def reload(self) -> Json:
+        if self._is_piped:
+            raise ValueError("only a file can be read again; call `serve` with the new graph")
+        return super().reload()
 
     def close(self) -> None:
         """Ends the service."""

@@ -19,7 +19,7 @@ def encode(request: object) -> bytes:
     def plain(value: Any) -> Any:
         return value.tolist() if hasattr(value, "tolist") else list(value)
 
-    return json.dumps(request, separators=(",", ":"), default=plain, check_circular=False).encode()
+    return json.dumps(request, separators=(",", ":"), default=plain, allow_nan=False).encode()
 
 
 class Transport:

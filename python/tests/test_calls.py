@@ -134,3 +134,8 @@ def test_reloading_follows_the_file(tmp_path):
         path.write_text("user,item,weight\na,b,4\n")
         assert service.reload()["changed"]
         assert service.resistance("a", "b").resistance == pytest.approx(1 / 4)
+
+
+def test_only_a_file_can_be_reloaded(ring):
+    with pytest.raises(ValueError, match="only a file"):
+        ring.reload()

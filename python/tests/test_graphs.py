@@ -107,6 +107,7 @@ def test_what_is_no_graph_is_refused(graph):
     "graph",
     [
         [("a", "b"), ("b", None)],
+        [("a", pd.NA)],
         [("a", "b", math.nan)],
         pd.DataFrame({"source": [1, 2], "target": [2, None]}),
     ],
