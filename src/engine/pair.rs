@@ -145,13 +145,14 @@ impl Engine {
     /// the threads that computed them.
     pub(crate) fn batch<S: AsRef<str> + Sync, T: Send>(
         &self,
-        pairs: &[[S; 2]],
+        pairs: &[Result<[S; 2], QueryError>],
         options: &Options,
         deadline: &Deadline,
         crew: &Crew,
         digest: impl Fn(&[Outcome]) -> T + Sync,
     ) -> Vec<T> {
-        let find = |[source, target]: &[S; 2]| -> Result<_, QueryError> {
+        let find = |pair: &Result<[S; 2], QueryError>| -> Result<_, QueryError> {
+            let [source, target] = pair.as_ref().map_err(QueryError::clone)?;
             Ok([self.node("source", source.as_ref(), false)?, self.node("target", target.as_ref(), false)?])
         };
         if options.algorithm.walks() {

@@ -109,7 +109,7 @@ pub(super) async fn batch(
     State(app): State<Arc<App>>,
     call: Call<BatchRequest>,
 ) -> Result<Response, Problem> {
-    check_count("pairs", call.request.pairs.len(), MOST_PAIRS)?;
+    check_count("pairs", call.request.pairs.count, MOST_PAIRS)?;
     let (options, presence) = call.check(&app, call.request.fields())?;
     let shared = Arc::clone(&app);
     let work = move |deadline: &Deadline, crew: &Crew| {
@@ -123,7 +123,7 @@ pub(super) async fn batch(
             }
             out
         };
-        let parts = call.engine.batch(&call.request.pairs, &options, deadline, crew, encode);
+        let parts = call.engine.batch(&call.request.pairs.items, &options, deadline, crew, encode);
         Ok(call.charge.carry(join_items(&parts)))
     };
     Ok(json(app.pool.run(slow_lane(&options), &presence.0, work).await?))

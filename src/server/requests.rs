@@ -8,7 +8,7 @@ use utoipa::openapi::{RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
 use crate::algorithms::{Algorithm, EpsilonMode, Sampling};
-use crate::engine::{Fields, Score, Wanted};
+use crate::engine::{Fields, QueryError, Score, Wanted};
 
 /// A string, or an integer of any size taken as its decimal text.
 pub(super) struct NodeId(String);
@@ -19,24 +19,48 @@ impl AsRef<str> for NodeId {
     }
 }
 
-impl<'de> Deserialize<'de> for NodeId {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let raw = <&RawValue>::deserialize(deserializer)?.get();
+impl NodeId {
+    fn from_json(raw: &RawValue) -> Result<Self, &'static str> {
+        let raw = raw.get();
         match raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
             Some(text) if !text.contains('\\') => Ok(Self(text.to_owned())),
-            Some(_) => serde_json::from_str(raw)
-                .map(Self)
-                .map_err(|_| D::Error::custom("a node id must be valid Unicode")),
+            Some(_) => serde_json::from_str(raw).map(Self).map_err(|_| "a node id must be valid Unicode"),
             None if raw.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-') => Ok(Self(raw.to_owned())),
             // JSON has one kind of number, so `7.0` and `1e3` are integers too.
             None => match raw.parse::<f64>().ok().filter(|number| number.fract() == 0.0) {
                 Some(number) if number.abs() <= 2f64.powi(53) => Ok(Self((number as i64).to_string())),
-                Some(_) => {
-                    Err(D::Error::custom("a node id this large may have lost digits; send it as a string"))
-                }
-                None => Err(D::Error::custom("a node id must be a string or an integer")),
+                Some(_) => Err("a node id this large may have lost digits; send it as a string"),
+                None => Err("a node id must be a string or an integer"),
             },
         }
+    }
+}
+
+impl<'de> Deserialize<'de> for NodeId {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::from_json(Deserialize::deserialize(deserializer)?).map_err(D::Error::custom)
+    }
+}
+
+/// A batch's pairs. Each is read on its own, so that a fault fails no other.
+pub(super) struct Pairs {
+    /// How many were sent, of which no more than `MOST_PAIRS` are read.
+    pub(super) count: usize,
+    pub(super) items: Vec<Result<[NodeId; 2], QueryError>>,
+}
+
+impl<'de> Deserialize<'de> for Pairs {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let read = |raw: &RawValue| -> Result<_, &str> {
+            let [source, target]: [&RawValue; 2] =
+                serde_json::from_str(raw.get()).map_err(|_| "a pair must be a list of two node ids")?;
+            Ok([NodeId::from_json(source)?, NodeId::from_json(target)?])
+        };
+        let sent = Vec::<&RawValue>::deserialize(deserializer)?;
+        let items = sent.iter().take(MOST_PAIRS).enumerate().map(|(index, raw)| {
+            read(raw).map_err(|fault| QueryError::InvalidParameter(format!("`pairs[{index}]`: {fault}")))
+        });
+        Ok(Self { count: sent.len(), items: items.collect() })
     }
 }
 
@@ -141,7 +165,7 @@ pair_request! {
     struct BatchRequest {
         /// Each is a source and a target. At most 10,000.
         #[schema(schema_with = pairs_schema)]
-        pub(super) pairs: Vec<[NodeId; 2]>,
+        pub(super) pairs: Pairs,
     }
 }
 

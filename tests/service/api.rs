@@ -180,7 +180,7 @@ fn every_error_is_a_problem_that_names_its_cause() {
         ("/nowhere", pair.clone(), 404, "not_found", "/docs"),
         ("/graph", pair.clone(), 405, "method_not_allowed", "Allow"),
         ("/docs/", pair, 405, "method_not_allowed", "Allow"),
-        ("/resistance/batch", json!({"pairs": [["a", "b", "c"]]}), 422, "invalid_parameter", "`pairs[0]`"),
+        ("/resistance/batch", json!({"pairs": "a b"}), 422, "invalid_parameter", "`pairs`"),
         ("/resistance/batch", json!({"pairs": vec![[1, 2]; 10_001]}), 413, "too_large", "`pairs`"),
         ("/resistance", json!({"source": "a".repeat(4 << 20), "target": "b"}), 413, "too_large", "4 MiB"),
         ("/nearest", json!({"source": "a", "candidates": vec![1; 10_001]}), 413, "too_large", "`candidates`"),

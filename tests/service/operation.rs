@@ -307,3 +307,18 @@ fn an_output_that_cannot_be_written_is_refused_before_the_graph_is_read() {
         assert!(refusal.contains(output) && !refusal.contains("missing.csv"), "{refusal}");
     }
 }
+
+#[test]
+fn a_malformed_pair_fails_only_its_own_item() {
+    let server = Folder::new().put("g", cycle(4)).serve("serve g");
+    let faults = json!([[0], [0, 1, 2], [0, 1.5], [null, 1], [0, 1e30], "0 1", {"source": 0}, null]);
+    for algorithm in ["auto", "mc"] {
+        for fault in faults.as_array().unwrap() {
+            let body = json!({"pairs": [[0, 2], fault, [1, 1]], "algorithm": algorithm, "epsilon": 0.5});
+            let results = &server.post("/resistance/batch", body).json()["results"];
+            assert!(results[0]["converged"] == true && results[2]["resistance"] == 0.0, "{results}");
+            assert_eq!(results[1]["error"]["code"], "invalid_parameter");
+            assert!(results[1]["error"]["detail"].as_str().unwrap().starts_with("`pairs[1]`: a "));
+        }
+    }
+}

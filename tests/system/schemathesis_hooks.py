@@ -55,3 +55,15 @@ def refusal_has_a_known_reason(
             code == problem["code"] and re.search(text, problem["detail"]) for code, text in RIGHT_REFUSALS
         )
         assert any(known), f"a valid request was refused: {problem['detail']}"
+
+
+@schemathesis.check
+def malformed_batch_has_an_error(
+    context: schemathesis.CheckContext, response: schemathesis.Response, case: schemathesis.Case
+) -> None:
+    # A wrong Content-Type is no fault to this service.
+    is_json = response.request.headers.get("Content-Type") == "application/json"
+    is_malformed = is_json and case.meta and case.meta.generation.mode.is_negative
+    if is_malformed and case.path.endswith("/batch") and response.status_code == 200:
+        codes = [item.get("error", {}).get("code") for item in response.json()["results"]]
+        assert {"invalid_parameter", "too_large"} & set(codes), "a malformed batch was answered in full"

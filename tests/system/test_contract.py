@@ -4,6 +4,7 @@ import importlib
 from pathlib import Path
 
 import pytest
+import yaml
 from harness import run, serving, write_cycle
 
 HERE = Path(__file__).parent
@@ -19,7 +20,8 @@ def test_schemathesis_finds_nothing(tmp_path):
             cwd=tmp_path,
         )
         # Had every request been refused, no reply's shape would have been checked.
-        for route in ["/resistance", "/resistance/{algorithm}", "/resistance/batch", "/nearest"]:
+        paths = yaml.safe_load(service.get("/openapi.yaml").text)["paths"]
+        for route in [path for path, item in paths.items() if "post" in item]:
             assert service.metric(f'effres_http_requests_total{{route="{route}",status="200"}}') > 0
 
 
