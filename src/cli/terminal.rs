@@ -1,6 +1,6 @@
 //! Logs and progress, both on standard error.
 
-use std::io::IsTerminal;
+use std::io::{self, BufWriter, IsTerminal, Stderr, Write};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -17,6 +17,24 @@ use super::variables::unknown_variables;
 use crate::progress::Progress;
 
 const BUFFERED_LINES: usize = 16_384;
+const BATCH_BYTES: usize = 64 << 10;
+const BATCH_PAUSE: Duration = Duration::from_millis(5);
+
+/// Pauses after each flush so that lines gather. To wake a thread and write for each line would cost as
+/// much as a quick query does.
+struct Batches(BufWriter<Stderr>);
+
+impl Write for Batches {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        self.0.write(line)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()?;
+        std::thread::sleep(BATCH_PAUSE);
+        Ok(())
+    }
+}
 
 /// A level, and levels for parts of the program, as in `info,effres::request=warn`.
 ///
@@ -41,15 +59,16 @@ pub(super) fn parse_log_level(text: &str) -> Result<Targets, String> {
 /// cannot stall it. The guard flushes the buffer when dropped.
 pub(super) fn start_logging(common: &Common, buffered: bool) -> Option<WorkerGuard> {
     let (writer, guard) = if buffered {
+        let batches = Batches(BufWriter::with_capacity(BATCH_BYTES, io::stderr()));
         let (writer, guard) =
-            NonBlockingBuilder::default().buffered_lines_limit(BUFFERED_LINES).finish(std::io::stderr());
+            NonBlockingBuilder::default().buffered_lines_limit(BUFFERED_LINES).finish(batches);
         (BoxMakeWriter::new(writer), Some(guard))
     } else {
-        (BoxMakeWriter::new(std::io::stderr), None)
+        (BoxMakeWriter::new(io::stderr), None)
     };
     let lines = fmt::layer().with_writer(writer).with_target(false);
     let lines = match common.log_format {
-        LogFormat::Text => lines.with_ansi(std::io::stderr().is_terminal()).boxed(),
+        LogFormat::Text => lines.with_ansi(io::stderr().is_terminal()).boxed(),
         LogFormat::Json => lines.json().flatten_event(true).boxed(),
     };
     tracing_subscriber::registry().with(lines).with(common.log_level.clone()).init();

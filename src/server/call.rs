@@ -1,5 +1,6 @@
 //! What every route that computes shares: its request, its turns in the lanes, and a batch's reply.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -9,10 +10,10 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use utoipa::ToSchema;
 
-use super::App;
 use super::body::{self, Charge, SMALL_BODY, write_json};
 use super::pool::{Lane, Presence};
 use super::problem::Problem;
+use super::{App, inline};
 use crate::algorithms::Options;
 use crate::control::{Crew, Deadline};
 use crate::engine::{Engine, Fields};
@@ -72,11 +73,12 @@ impl Turn<'_> {
     }
 }
 
-/// Work that may be tried twice. It gives the reply, or `None` if its turn was cut short.
+/// Work that may be tried again. It gives the reply, or `None` if its turn was cut short.
 pub(super) type Work = Arc<dyn Fn(&Turn) -> Result<Option<Vec<u8>>, Problem> + Send + Sync>;
 
 impl App {
-    /// Tries `work` in the quick lane for a `slice`, if there is one, and then in `lane` for as long as it takes.
+    /// If there is a `slice`, tries `work` on this thread and then in the quick lane for that long. After
+    /// that it runs in `lane` for as long as it takes.
     pub(super) async fn answer(
         &self,
         presence: &Presence,
@@ -93,6 +95,13 @@ impl App {
         };
         let mut reply = None;
         if slice.is_some() {
+            let here = |slice| {
+                let turn = || turn(Some(slice))(&presence.0, &Crew::solo());
+                catch_unwind(AssertUnwindSafe(turn)).unwrap_or_else(|_| Err(Problem::panicked())).transpose()
+            };
+            reply = inline::attempt(here).transpose()?;
+        }
+        if slice.is_some() && reply.is_none() {
             reply = self.pool.run(Lane::Quick, &presence.0, turn(slice)).await?;
         }
         if reply.is_none() {

@@ -37,10 +37,7 @@ impl Signals {
 /// Serves until SIGTERM or SIGINT.
 pub(crate) fn run(settings: Settings, signals: &Signals, supply: Supply) -> Result<(), Box<dyn Error>> {
     let threads = supply.loader.source.threads;
-    let runtime = tokio::runtime::Builder::new_multi_thread()
-        .worker_threads(threads.div_ceil(2))
-        .enable_all()
-        .build()?;
+    let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(threads).enable_all().build()?;
     let outcome = runtime.block_on(serve(settings, signals, supply));
     // A load that is under way has nobody left to serve.
     runtime.shutdown_background();

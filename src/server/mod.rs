@@ -5,6 +5,7 @@ mod body;
 mod call;
 mod connection;
 mod contract;
+mod inline;
 mod lifecycle;
 mod listener;
 mod metrics;

@@ -177,10 +177,7 @@ impl Pool {
                 receiver.await
             }
         };
-        result.unwrap_or_else(|_| {
-            Err(Code::Internal
-                .because("this query failed inside the service; please report it with its request id"))
-        })
+        result.unwrap_or_else(|_| Err(Problem::panicked()))
     }
 }
 

@@ -67,6 +67,10 @@ pub(super) struct Problem {
 }
 
 impl Problem {
+    pub(super) fn panicked() -> Self {
+        Code::Internal.because("this query failed inside the service; please report it with its request id")
+    }
+
     pub(super) fn no_route() -> Self {
         Code::NotFound.because("there is no such route; /docs lists them")
     }
