@@ -1,5 +1,5 @@
 // The type that the dashboard's JSON must have, from Grafana's own schema.
-import type { Dashboard, FieldConfig, GraphFieldConfig, Panel } from "@grafana/schema";
+import type { Dashboard, FieldConfig, GraphFieldConfig, Panel, RowPanel } from "@grafana/schema";
 import type { Options as Stat } from "@grafana/schema/dist/esm/raw/composable/stat/panelcfg/x/StatPanelCfg_types.gen";
 import type { Options as Series } from "@grafana/schema/dist/esm/raw/composable/timeseries/panelcfg/x/TimeSeriesPanelCfg_types.gen";
 
@@ -14,6 +14,6 @@ type PanelOf<Kind, Options, Custom> = Omit<Panel, "type" | "options" | "fieldCon
 
 export type Checked = Json<
   Omit<Dashboard, "panels"> & {
-    panels: (PanelOf<"stat", Partial<Stat>, never> | PanelOf<"timeseries", Series, GraphFieldConfig>)[];
+    panels: (RowPanel | PanelOf<"stat", Partial<Stat>, never> | PanelOf<"timeseries", Series, GraphFieldConfig>)[];
   }
 >;

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from harness import BINARY, DEPLOY, Service, attempt, free_address, run, running, until, write_cycle
+from harness import BINARY, DEPLOY, HTTP, Service, attempt, free_address, run, running, until, write_cycle
 
 CHART = DEPLOY / "helm/effres"
 SNAPSHOT = {"enabled": True, "claim": "graphs", "graph": "my graph.csv", "args": ["--threads", 1]}
@@ -102,7 +102,9 @@ def test_each_setting_reaches_the_commands_that_read_it():
     settings = {name.removeprefix("EFFRES_").lower(): 1 for name in read_by("serve")}
     made = objects({"snapshot": SNAPSHOT, "settings": settings})
     assert set(variables(pod(made["Deployment"])["containers"][0])) == read_by("serve")
-    assert set(variables(pod(made["Job"])["containers"][0]) | made["ConfigMap"]["data"]) == read_by("index")
+    for_the_job = variables(pod(made["Job"])["containers"][0]) | made["ConfigMap"]["data"]
+    # The attributes are no part of a snapshot.
+    assert set(for_the_job) == read_by("index") - {"EFFRES_ATTRIBUTES"}
 
 
 def test_selectors_pick_the_replicas_and_not_the_job():
@@ -193,7 +195,8 @@ def test_a_job_that_cannot_write_says_so_with_the_remedy():
 
 
 def test_replicas_wait_for_the_job_and_follow_it(tmp_path):
-    made = objects(EVERYTHING)
+    made = objects(EVERYTHING | {"snapshot": SNAPSHOT | {"attributes": "colours.csv"}})
+    (tmp_path / "colours.csv").write_text("id,colour\n0,red\n1,red\n2,blue\n3,red\n4,red\n")
     job, replica = pod(made["Job"]), pod(made["Deployment"])
 
     def index(nodes):
@@ -213,10 +216,15 @@ def test_replicas_wait_for_the_job_and_follow_it(tmp_path):
         until(service.is_ready, "the replica")
         assert service.get("/graph").status_code == 401
 
+        key = {"Authorization": "Bearer api-key"}
+
         def facts():
-            return service.get("/graph", headers={"Authorization": "Bearer api-key"}).json()
+            return service.get("/graph", headers=key).json()
 
         assert (facts()["nodes"], facts()["snapshot"]) == (5, True)
+        wish = {"source": 0, "where": {"colour": "blue"}}
+        reply = HTTP.post(f"{service.url}/recommend", json=wish, headers=key).raise_for_status()
+        assert [result["node"] for result in reply.json()["results"]] == ["2"]
         [snapshot] = tmp_path.glob("*.snapshot")
         with snapshot.open("rb") as mapped:
             index(8)

@@ -13,7 +13,8 @@ from harness import DEPLOY, HTTP, ROOT, attempt, free_address, run, running, ser
 
 PROMETHEUS = DEPLOY / "prometheus"
 DASHBOARD = (DEPLOY / "grafana/dashboards/effres.json").read_text()
-QUERIES = [(panel["title"], t["expr"]) for panel in json.loads(DASHBOARD)["panels"] for t in panel["targets"]]
+PANELS = [panel for panel in json.loads(DASHBOARD)["panels"] if panel["type"] != "row"]
+QUERIES = [(panel["title"], target["expr"]) for panel in PANELS for target in panel["targets"]]
 RULES = yaml.safe_load((PROMETHEUS / "alerts.yml").read_text())["groups"][0]["rules"]
 
 
@@ -110,6 +111,8 @@ def query(tmp_path_factory):
                     pair = {"source": "Valjean", "target": "Cosette", "epsilon": 1e-4, "timeout_ms": 200}
                     service.post(f"/resistance/{algorithm['name']}", **pair).raise_for_status()
                 service.post("/nearest", source="Valjean").raise_for_status()
+                for source in ("Valjean", "nobody"):
+                    service.post("/recommend", source=source).raise_for_status()
                 service.post("/resistance", source="Valjean", target="nobody")
                 last = f'effres_http_requests_total{{status="404"}} == {round_}'
                 until(lambda last=last: values(last), "a scrape")
@@ -132,7 +135,7 @@ def test_panels_and_alerts_pick_exactly_the_query_routes(demo):
         demo.get(page)
     routes = set(re.findall(r'route="(.*?)"', demo.get("/metrics").text))
     picked = {route for route in routes if not re.fullmatch(others, route)}
-    assert {path for path in tags if "queries" in tags[path]} <= picked <= set(tags)
+    assert {path for path in tags if {"queries", "recommendations"} & set(tags[path])} <= picked <= set(tags)
     assert not any("service" in tags[path] for path in picked)
 
 

@@ -2,14 +2,16 @@
 {{- define "effres.settingNames" -}}
 # These decide what the snapshot holds, so a change indexes again.
 snapshot: [
-  config, index_memory, factor_flops, format, encoding, separator, decimal, source_column, target_column,
-  weight_column, weights, sides, duplicates, bipartite, no_bipartite, header, no_header, no_quotes,
-  skip_lines, max_edges, max_nodes, max_bytes, max_expansion]
+  config, index_memory, factor_flops, pair_index, recommend_index,
+  recommend_alpha, recommend_beta, recommend_gamma, recommend_spectral, recommend_weight_exponent,
+  format, encoding, separator, decimal, source_column, target_column, weight_column, weights, sides,
+  duplicates, bipartite, no_bipartite, header, no_header, no_quotes, no_comments, skip_lines, skip_incomplete,
+  numeric_ids, exact_ids, strict, max_edges, max_nodes, max_bytes, max_expansion]
 # The Job reads these too, but its result does not depend on them.
 process: [threads, log_format, log_level]
 server: [
   graph, listen, api_key, admin_key, max_queue, max_connections, max_timeout_ms, read_timeout_ms, drain_ms,
-  cpu_limit, watch, watch_interval_ms]
+  attributes, cpu_limit, watch, watch_interval_ms]
 {{- end }}
 
 {{/* A JSON object of the variables for the settings. Takes the root, and then the groups wanted. */}}
