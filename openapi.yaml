@@ -1382,7 +1382,7 @@ components:
           type:
           - string
           - 'null'
-          description: '`gzip` or `zstd`; null for a plain file.'
+          description: '`gzip`, `zstd`, `xz`, `bzip2` or `zip`; null for a plain file.'
           default: null
         decimal:
           type:
@@ -1404,11 +1404,25 @@ components:
           type: boolean
           description: Whether the file names its columns.
           default: false
+        incomplete_rows:
+          type: integer
+          format: int64
+          description: Rows without an id or a weight, which `--skip-incomplete` skipped.
+          default: 0
+          minimum: 0
         loops_dropped:
           type: integer
           format: int64
           description: Rows from a node to itself. Their nodes are kept.
           default: 0
+          minimum: 0
+        parts:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: How many files of a folder or an archive were read; null for a file on its own.
+          default: null
           minimum: 0
         repeats_merged:
           type: integer

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod check;
 mod command;
 mod edges;
 mod evaluate;
@@ -64,6 +65,8 @@ enum Cli {
     },
     /// Exit with 0 if the server on this host answers its probe
     Health(health::Health),
+    /// Say in plain lines how a file is understood, and what is in doubt; builds no index
+    Check(check::Check),
     /// Say what was read and how, as GET /graph does
     Info {
         /// A graph file or snapshot; - is standard input
@@ -117,6 +120,7 @@ fn run(cli: Cli) -> Result<(), Failure> {
         Cli::Nearest(nearest) => nearest.run(),
         Cli::Recommend(recommend) => recommend.run(),
         Cli::Evaluate(evaluate) => evaluate.run(),
+        Cli::Check(check) => check.run(),
         Cli::Health(health) => health.run(),
         Cli::Edges(edges) => edges.run(),
         Cli::Index { graph, output, common } => index(&graph, &output, &common),

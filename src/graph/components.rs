@@ -3,7 +3,10 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Csr;
-use crate::store::Array;
+use crate::store::{Array, prefetch};
+
+/// How far ahead in the queue a node's neighbours are fetched. Where they start is fetched twice as far.
+const AHEAD: usize = 8;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -48,6 +51,13 @@ impl Components {
             queue.push(start);
             while let Some(&node) = queue.get(component.nodes as usize) {
                 component.nodes += 1;
+                if let Some(coming) =
+                    queue.get(component.nodes as usize..).and_then(|it| it.get(..=2 * AHEAD))
+                {
+                    prefetch(&csr.offsets, coming[2 * AHEAD] as usize);
+                    prefetch(&csr.targets, csr.entries(coming[AHEAD]).start);
+                    prefetch(&depths, coming[AHEAD] as usize);
+                }
                 let degree = csr.degree(node);
                 component.volume += degree;
                 component.least_degree = component.least_degree.min(degree);

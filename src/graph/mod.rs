@@ -6,7 +6,7 @@ mod csr;
 mod names;
 mod stored;
 
-pub(crate) use builder::{Builder, CONDUCTANCES, Repeats, TooLarge};
+pub(crate) use builder::{Builder, CONDUCTANCES, Listing, NUMBERS, Repeats, TooLarge};
 pub(crate) use components::{Component, Components};
 pub(crate) use csr::Csr;
 pub(crate) use names::Names;
@@ -24,12 +24,16 @@ pub(crate) struct Graph {
 
 impl Graph {
     fn new(csr: Csr, names: Names, sides: Option<[String; 2]>) -> Self {
-        let mut hasher = Xxh3::new();
-        names.hash_into(&mut hasher);
-        hasher.update(bytemuck::cast_slice(&csr.offsets));
-        hasher.update(bytemuck::cast_slice(&csr.targets));
-        hasher.update(bytemuck::cast_slice(&csr.weights));
-        Self { components: Components::find(&csr), version: hasher.digest(), csr, names, sides }
+        let hash = || {
+            let mut hasher = Xxh3::new();
+            names.hash_into(&mut hasher);
+            hasher.update(bytemuck::cast_slice(&csr.offsets));
+            hasher.update(bytemuck::cast_slice(&csr.targets));
+            hasher.update(bytemuck::cast_slice(&csr.weights));
+            hasher.digest()
+        };
+        let (components, version) = rayon::join(|| Components::find(&csr), hash);
+        Self { components, version, csr, names, sides }
     }
 
     pub(crate) fn bytes(&self) -> usize {

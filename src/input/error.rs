@@ -6,6 +6,8 @@ use crate::graph::TooLarge;
 
 #[derive(Debug)]
 struct Detail {
+    /// The file within a folder or an archive.
+    part: Option<String>,
     /// The unit, such as `line`, and its number from 1.
     place: Option<(&'static str, u64)>,
     cause: String,
@@ -21,7 +23,7 @@ pub(super) type Result<T, E = Fault> = std::result::Result<T, E>;
 impl Fault {
     #[cold]
     pub(super) fn new(cause: impl Into<String>, mend: impl Into<String>) -> Self {
-        Self(Box::new(Detail { place: None, cause: cause.into(), mend: mend.into() }))
+        Self(Box::new(Detail { part: None, place: None, cause: cause.into(), mend: mend.into() }))
     }
 
     pub(super) fn damaged(cause: impl Into<String>) -> Self {
@@ -34,6 +36,11 @@ impl Fault {
         Self::new(cause, format!("it is {state}: fetch it again, or correct the header"))
     }
 
+    pub(super) fn unlike_parts(difference: String) -> Self {
+        let cause = format!("the file is no part of the same table as those before it: {difference}");
+        Self::new(cause, "name the one file that holds the edges, unpacked if it is in an archive")
+    }
+
     /// Sets the place, unless a more exact one is known already.
     pub(super) fn within(mut self, unit: &'static str, number: u64) -> Self {
         self.0.place.get_or_insert((unit, number.max(1)));
@@ -42,6 +49,11 @@ impl Fault {
 
     pub(super) fn at(self, line: u64) -> Self {
         self.within("line", line)
+    }
+
+    pub(super) fn in_part(mut self, name: &str) -> Self {
+        self.0.part = Some(self.0.part.map_or(name.to_owned(), |inner| format!("{name}/{inner}")));
+        self
     }
 
     pub(super) fn in_file(self, file: &str) -> ReadError {
@@ -79,7 +91,10 @@ pub(crate) struct ReadError {
 
 impl fmt::Display for ReadError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}", printable(&self.file))?;
+        match &self.fault.0.part {
+            Some(part) => write!(out, "{}/{}", printable(self.file.trim_end_matches('/')), printable(part))?,
+            None => write!(out, "{}", printable(&self.file))?,
+        }
         if let Some((unit, number)) = self.fault.0.place {
             write!(out, ", {unit} {number}")?;
         }
@@ -90,7 +105,7 @@ impl fmt::Display for ReadError {
 impl std::error::Error for ReadError {}
 
 /// Escapes control characters, so that a file cannot forge log lines or drive a terminal.
-pub(super) fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for letter in text.chars() {
         if letter.is_control() || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
@@ -118,4 +133,9 @@ pub(super) fn quoted(text: &str) -> String {
 pub(super) fn listed(names: &[String]) -> String {
     let shown: Vec<String> = names.iter().take(12).map(|name| quoted(name)).collect();
     shown.join(", ") + if names.len() > shown.len() { ", ..." } else { "" }
+}
+
+/// `1 row`, `2 rows`.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,11 +1,14 @@
 //! Reads a graph from a file, and reports how the file was understood.
 //!
-//! Bytes pass through `text` (compression, encoding, lines) and `table` (rows, columns) to a reader in
-//! `formats`, which hands nodes and edges to `sink`. No stage holds more than a line or a sample.
+//! Bytes pass through `text` (folders, compression, encoding, lines) and `table` (rows, columns) to a
+//! reader in `formats`, which hands nodes and edges to `sink`. No stage holds more than a batch or a
+//! sample. Last, `doubts` looks at the graph for signs that it is not the one that was meant.
 
+mod clues;
 mod doubts;
 mod error;
 mod formats;
+mod ids;
 mod number;
 mod options;
 mod reading;
@@ -16,35 +19,31 @@ mod tests;
 mod text;
 mod time;
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
-pub(crate) use error::ReadError;
-use error::{Fault, Result};
-use formats::{parquet, read_text};
+pub(crate) use clues::Edge;
+use error::Fault;
+pub(crate) use error::{ReadError, counted, printable};
+use formats::parquet;
 pub(crate) use options::ReadOptions;
-use options::{Format, Weights, word};
+use options::{Weights, word};
 pub(crate) use reading::Reading;
-use sink::Sink;
-use text::decode::Decoder;
-use text::lines::{Lines, Preamble};
-use text::stream;
+use sink::{Outcome, Sink, Times};
+#[allow(unused_imports)]
+pub(crate) use text::folder::part_files;
+use text::lines::Preamble;
+use text::parts::Input;
 
 use crate::graph::Graph;
 use crate::progress::{Progress, Silent};
 
-/// Reads a file, a pipe, or standard input for the path `-`.
+/// Reads a file, a folder of parts, a pipe, or standard input for the path `-`.
 pub(crate) fn read_path(
     path: &Path,
     options: &ReadOptions,
     progress: &dyn Progress,
 ) -> Result<(Graph, Reading), ReadError> {
-    with_file(path, |bytes, file| {
-        let size = file.as_ref().and_then(|file| file.metadata().ok()).map(|about| about.len());
-        progress.begin("reading the graph", size);
-        read(&path.to_string_lossy(), bytes, file, options, progress)
-    })
+    read(Input::Path(path), options, progress)
 }
 
 /// `name` stands for the file in messages.
@@ -53,102 +52,103 @@ pub(crate) fn read_bytes(
     bytes: &[u8],
     options: &ReadOptions,
 ) -> Result<(Graph, Reading), ReadError> {
-    read(name, bytes, None, options, &Silent).map_err(|fault| fault.in_file(name))
+    read(Input::Memory(name, bytes), options, &Silent)
+}
+
+/// As `read_path`, with the file's first edges for a person to look at. No warning is a refusal.
+pub(crate) fn inspect(
+    path: &Path,
+    options: &ReadOptions,
+    progress: &dyn Progress,
+) -> Result<(Graph, Reading, Vec<Edge>), ReadError> {
+    let Outcome { graph, reading, clues, .. } = read_with_doubts(Input::Path(path), options, progress)?;
+    Ok((graph, reading, clues.first_edges))
+}
+
+fn read(input: Input, options: &ReadOptions, progress: &dyn Progress) -> Result<(Graph, Reading), ReadError> {
+    let Outcome { graph, reading, .. } = read_with_doubts(input, options, progress)?;
+    if options.strict {
+        reading.refuse_if_in_doubt(&input.name())?;
+    }
+    Ok((graph, reading))
+}
+
+fn read_with_doubts(
+    input: Input,
+    options: &ReadOptions,
+    progress: &dyn Progress,
+) -> Result<Outcome, ReadError> {
+    let name = input.name();
+    let mut sink = Sink::new(options).map_err(|fault| fault.in_file(&name))?;
+    let format = formats::read(input, &mut sink, progress)?;
+    sink.reading.format = word(format);
+    progress.begin("sorting the edges", None);
+    let mut outcome = sink.finish().map_err(|fault| fault.in_file(&name))?;
+    let doubts = doubts::find(&outcome, format, options);
+    outcome.reading.warnings.extend(doubts);
+    Ok(outcome)
 }
 
 /// The pairs of ids in a delimited file, in order and as written, with repeats and self-pairs.
 pub(crate) fn read_pairs(path: &Path) -> Result<Vec<[String; 2]>, ReadError> {
     let options = ReadOptions { weights: Some(Weights::Ignore), ..ReadOptions::default() };
-    with_file(path, |file, _| {
-        let mut lines = Lines::new(Decoder::new(stream::open(file, &options, &Silent)?, None)?);
+    let mut pairs = Vec::new();
+    Input::Path(path).each_part(&options, &Silent, &mut |part| {
+        let mut lines = part.into_lines(None)?;
         let preamble = Preamble::read(&mut lines)?;
-        table::rows::pairs(&mut lines, &preamble, &options)
-    })
+        pairs.extend(table::rows::pairs(&mut lines, &preamble, &options)?);
+        Ok(())
+    })?;
+    Ok(pairs)
 }
 
 /// Reads a table of node attributes, and returns its columns' names. `row` gets a cell for each.
 ///
-/// Only the limits of `options` apply, since its other settings describe the graph's file.
-#[allow(dead_code)]
+/// Only the limits of `options` apply, and `--numeric-ids` to the first cell. Its other settings
+/// describe the graph's file.
 pub(crate) fn read_rows(
     path: &Path,
     options: &ReadOptions,
     row: &mut dyn FnMut(&[&str]) -> Result<(), String>,
 ) -> Result<Vec<String>, ReadError> {
-    with_file(path, |file, _| {
-        let mut lines = Lines::new(Decoder::new(stream::open(file, options, &Silent)?, None)?);
-        table::nodes::read(&mut lines, &mut |cells| row(cells).map_err(|cause| Fault::new(cause, "")))
-    })
+    let mut visit = |cells: &[&str]| {
+        let outcome = match cells.split_first().filter(|_| options.numeric_ids) {
+            Some((id, rest)) => row(&[&[ids::numeric(id)?.as_str()], rest].concat()),
+            None => row(cells),
+        };
+        outcome.map_err(|cause| Fault::new(cause, ""))
+    };
+    let mut names = Vec::new();
+    Input::Path(path).each_part(options, &Silent, &mut |part| {
+        let own = match parquet::fits(&part.stream.head) {
+            true => parquet::read_cells(part, &mut visit)?,
+            false => table::nodes::read(&mut part.into_lines(None)?, &mut visit)?,
+        };
+        if names.is_empty() {
+            names = own;
+        } else if !own.is_empty() && own != names {
+            return Err(table::columns::other_columns(&own, &names));
+        }
+        Ok(())
+    })?;
+    Ok(names)
 }
 
 /// Reads a graph's file for the ends and the time of each row, and returns the name of the times' column.
 ///
 /// The ends have no prefix, and the first kind of node comes first. `column` is a name or a number from 1.
-#[allow(dead_code)]
 pub(crate) fn read_times(
     path: &Path,
     options: &ReadOptions,
     column: Option<&str>,
     row: &mut dyn FnMut([&str; 2], f64),
 ) -> Result<String, ReadError> {
-    with_file(path, |file, _| {
-        let stream = stream::open(file, options, &Silent)?;
-        let mut lines = Lines::new(Decoder::new(stream, options.encoding.as_deref())?);
-        formats::read_times(&path.to_string_lossy(), &mut lines, &mut Sink::new(options)?, column, row)
+    let input = Input::Path(path);
+    let mut sink = Sink::new(options).map_err(|fault| fault.in_file(&input.name()))?;
+    sink.times = Some(Times { column, visit: row });
+    let format = formats::read(input, &mut sink, &Silent)?;
+    sink.clues.weight.map(|column| sink.clues.names[column].clone()).ok_or_else(|| {
+        let mend = format!("the {} format has none", word(format));
+        Fault::new("no column holds times", mend).in_file(&input.name())
     })
-}
-
-/// Gives `read` the bytes, and for a regular file also a handle that can seek.
-fn with_file<T>(
-    path: &Path,
-    read: impl FnOnce(&mut dyn Read, Option<File>) -> Result<T>,
-) -> Result<T, ReadError> {
-    if path == Path::new("-") {
-        return read(&mut std::io::stdin().lock(), None).map_err(|fault| fault.in_file("standard input"));
-    }
-    let outcome = match File::open(path).and_then(|file| Ok((file.metadata()?, file))) {
-        Ok((about, _)) if about.is_dir() => Err(Fault::new("this is a directory", "name a file in it")),
-        Ok((about, mut file)) => {
-            let seekable = file.try_clone().ok().filter(|_| about.is_file());
-            read(&mut file, seekable)
-        }
-        Err(error) => {
-            Err(Fault::new(format!("cannot open it: {error}"), "check the path and its permissions"))
-        }
-    };
-    outcome.map_err(|fault| fault.in_file(&path.to_string_lossy()))
-}
-
-fn read(
-    name: &str,
-    bytes: impl Read,
-    file: Option<File>,
-    options: &ReadOptions,
-    progress: &dyn Progress,
-) -> Result<(Graph, Reading)> {
-    let mut sink = Sink::new(options)?;
-    let stream = stream::open(bytes, options, progress)?;
-    sink.reading.compression = stream.compression.map(str::to_owned);
-    let format = if options.format.map_or(parquet::fits(&stream.head), |it| it == Format::Parquet) {
-        parquet::read(stream.bytes, file.filter(|_| stream.compression.is_none()), &mut sink, progress)?;
-        Format::Parquet
-    } else {
-        let mut lines = Lines::new(Decoder::new(stream, options.encoding.as_deref())?);
-        let format = read_text(name, &mut lines, &mut sink).map_err(|fault| fault.at(lines.number()))?;
-        if let Some(decoder) = lines.decoder() {
-            sink.reading.encoding = Some(decoder.encoding().to_lowercase());
-            if decoder.is_guess() {
-                sink.warn(
-                    "the text is not UTF-8 and was read as Windows-1252; if names look wrong, set --encoding",
-                );
-            }
-        }
-        format
-    };
-    sink.reading.format = word(format);
-    if options.columns().iter().any(Option::is_some) && !format.has_columns() {
-        sink.warn(format!("the {} format has no columns to choose among", word(format)));
-    }
-    progress.begin("sorting the edges", None);
-    sink.finish()
 }

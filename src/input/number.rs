@@ -1,8 +1,12 @@
-//! Weights as people write them: `0.5`, `0,5`, `1,234.5`, `1.234,5`, `1 234`.
+//! Weights as people write them: `0.5`, `0,5`, `1,234.5`, `1.234,5`, `1 234`, `0x1.8p+3`.
 
 use super::error::{Fault, Result, quoted};
+use super::ids::is_missing;
 use super::options::{Decimal, Separator};
 use super::time;
+
+pub(super) const FILL_IN: &str =
+    "fill it in, or pass --skip-incomplete to skip rows with a missing weight, or --weights ignore";
 
 /// Reads the weights of one file, which all have the same decimal mark.
 pub(super) struct Numbers {
@@ -59,11 +63,14 @@ impl Numbers {
             Some(mark) => mark,
             None => self.learn_mark(text)?,
         };
-        value_with(text, mark).ok_or_else(|| {
+        value_with(text, mark).or_else(|| hexadecimal(text)).or_else(|| fortran(text)).ok_or_else(|| {
             if is_number(text) {
                 return mixed_marks(text);
             }
-            let mend = "correct it, choose another column with --weight-column, or pass --weights ignore";
+            let mend = match is_missing(text) {
+                true => FILL_IN,
+                false => "correct it, choose another column with --weight-column, or pass --weights ignore",
+            };
             Fault::new(format!("the weight {} is not a number", quoted(text)), mend)
         })
     }
@@ -86,8 +93,8 @@ impl Numbers {
     }
 }
 
-pub(super) fn empty_weight() -> Fault {
-    Fault::new("the weight is empty", "fill it in, or pass --weights ignore")
+fn empty_weight() -> Fault {
+    Fault::new("the weight is empty", FILL_IN)
 }
 
 fn mixed_marks(text: &str) -> Fault {
@@ -134,6 +141,26 @@ fn value_with(text: &str, mark: Decimal) -> Option<f64> {
     Some(if underflows { f64::MIN_POSITIVE.copysign(value) } else { value })
 }
 
+/// `0x1.8p+3`, as C's `%a`, Python's `float.hex` and graph-tool write it, or a short whole `0x1f`.
+fn hexadecimal(text: &str) -> Option<f64> {
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let rest = unsigned.strip_prefix("0x").or_else(|| unsigned.strip_prefix("0X"))?;
+    // Without an exponent, a longer run of digits is a hash or an address.
+    let (digits, exponent) = rest.split_once(['p', 'P']).or((rest.len() <= 8).then_some((rest, "0")))?;
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let mantissa = u128::from_str_radix(&[whole, fraction].concat(), 16).ok()?;
+    let power = i32::from(exponent.parse::<i16>().ok()?) - 4 * i32::try_from(fraction.len()).ok()?;
+    // Far outside the range of weights either way, but neither 0 nor infinite.
+    let size = mantissa as f64 * 2f64.powi(power.clamp(-800, 800));
+    Some(if text.starts_with('-') { -size } else { size })
+}
+
+/// `1.5D+03`.
+fn fortran(text: &str) -> Option<f64> {
+    let (digits, exponent) = text.split_once(['D', 'd']).filter(|(_, it)| it.starts_with(['+', '-']))?;
+    value_with(&format!("{digits}e{exponent}"), Decimal::Point)
+}
+
 /// What a nameless third column holds.
 #[derive(PartialEq)]
 pub(super) enum Third {
@@ -153,7 +180,9 @@ pub(super) fn classify<'t>(sample: impl Iterator<Item = &'t str> + Clone) -> Thi
     let is_amount = |value: &str| {
         let starts_as_number =
             value.trim_start_matches(['$', '€', '£', '-', '−']).starts_with(char::is_numeric);
-        is_number(value) || ["NA", "null", "None"].contains(&value) || (starts_as_number && !is_date(value))
+        is_number(value)
+            || ["NA", "null", "NULL", "None", "\\N"].contains(&value)
+            || (starts_as_number && !is_date(value))
     };
     if values().any(is_amount) { Third::Weight } else { Third::Text }
 }

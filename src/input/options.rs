@@ -20,13 +20,16 @@ pub(crate) enum Format {
     /// An edge a line, as a JSON object or array
     #[value(name = "jsonl", alias = "json-lines", alias = "ndjson")]
     JsonLines,
+    /// One JSON document: an array of edges, or nodes and links
+    #[value(alias = "node-link")]
+    Json,
     /// Matrix Market, sparse or dense
     #[value(alias = "mtx")]
     MatrixMarket,
     /// The graph format of METIS
     Metis,
-    /// DIMACS shortest paths (.gr) or colouring
-    #[value(alias = "gr")]
+    /// DIMACS shortest paths (.gr) or colouring, or a graph of the PACE challenges
+    #[value(alias = "gr", alias = "pace")]
     Dimacs,
     /// An edge list under a KONECT header
     Konect,
@@ -39,6 +42,11 @@ pub(crate) enum Format {
 impl Format {
     pub(super) fn has_columns(self) -> bool {
         !matches!(self, Self::Adjacency | Self::MatrixMarket | Self::Metis | Self::Dimacs)
+    }
+
+    /// Whether the rows of several such files add up to one graph.
+    pub(super) fn may_be_split(self) -> bool {
+        matches!(self, Self::Edges | Self::Adjacency | Self::JsonLines | Self::Json | Self::Parquet)
     }
 }
 
@@ -60,6 +68,8 @@ pub(crate) enum Duplicates {
     Auto,
     /// Every row is in parallel
     Sum,
+    /// All rows of one pair are one edge, with their mean weight as written
+    Mean,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -96,6 +106,9 @@ pub(super) fn word(value: impl ValueEnum) -> String {
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct ReadOptions {
+    /// Refuse a file about which there is any warning
+    #[arg(long)]
+    pub(crate) strict: bool,
     /// The file's format [default: told from its content]
     #[arg(long, ignore_case = true)]
     pub(crate) format: Option<Format>,
@@ -114,6 +127,15 @@ pub(crate) struct ReadOptions {
     /// What repeated rows for one pair mean
     #[arg(long, value_name = "RULE", value_enum, default_value_t)]
     pub(crate) duplicates: Duplicates,
+    /// Ids are whole numbers however they are written, so 2, 2.0 and 2e+00 are the node 2
+    #[arg(long)]
+    pub(crate) numeric_ids: bool,
+    /// Ids are meant as written, even NA, or Ann beside ann
+    #[arg(long)]
+    pub(crate) exact_ids: bool,
+    /// Skip and count the rows that lack an id or a weight, or have NA, NULL or the like for one
+    #[arg(long)]
+    pub(crate) skip_incomplete: bool,
     /// The two columns hold two kinds of node, named user:ID and item:ID
     #[arg(long)]
     pub(crate) bipartite: bool,
@@ -141,6 +163,9 @@ pub(crate) struct ReadOptions {
     /// Quotation marks are ordinary characters
     #[arg(long)]
     pub(crate) no_quotes: bool,
+    /// Lines that start with # or % are rows like any other
+    #[arg(long)]
+    pub(crate) no_comments: bool,
     /// Pass over this many lines at the top of the file
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub(crate) skip_lines: u64,
@@ -161,12 +186,16 @@ pub(crate) struct ReadOptions {
 impl Default for ReadOptions {
     fn default() -> Self {
         Self {
+            strict: false,
             format: None,
             source_column: None,
             target_column: None,
             weight_column: None,
             weights: None,
             duplicates: Duplicates::Auto,
+            numeric_ids: false,
+            exact_ids: false,
+            skip_incomplete: false,
             bipartite: false,
             no_bipartite: false,
             sides: None,
@@ -176,6 +205,7 @@ impl Default for ReadOptions {
             header: false,
             no_header: false,
             no_quotes: false,
+            no_comments: false,
             skip_lines: 0,
             max_edges: MAX_EDGES,
             max_nodes: MAX_NODES,
@@ -188,6 +218,10 @@ impl Default for ReadOptions {
 impl ReadOptions {
     pub(super) fn ignores_weights(&self) -> bool {
         self.weights == Some(Weights::Ignore)
+    }
+
+    pub(super) fn chooses_ends(&self) -> bool {
+        self.source_column.is_some() || self.target_column.is_some()
     }
 
     /// The columns that flags ask for: source, target and weight.

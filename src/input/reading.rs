@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{listed, printable, quoted};
+use super::error::{Fault, ReadError, counted, listed, printable, quoted};
 
 /// How the graph's file was understood.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
@@ -10,8 +10,10 @@ use super::error::{listed, printable, quoted};
 pub(crate) struct Reading {
     /// The format, as `--format` names it.
     pub(crate) format: String,
-    /// `gzip` or `zstd`; null for a plain file.
+    /// `gzip`, `zstd`, `xz`, `bzip2` or `zip`; null for a plain file.
     pub(crate) compression: Option<String>,
+    /// How many files of a folder or an archive were read; null for a file on its own.
+    pub(crate) parts: Option<u64>,
     /// The text encoding; null for a binary format.
     pub(crate) encoding: Option<String>,
     /// What splits a row into fields, as `--separator` names it; null where the format fixes that.
@@ -40,6 +42,8 @@ pub(crate) struct Reading {
     pub(crate) loops_dropped: u64,
     /// Rows with a conductance of 0, which is no edge. Their nodes are kept.
     pub(crate) zero_weight_rows: u64,
+    /// Rows without an id or a weight, which `--skip-incomplete` skipped.
+    pub(crate) incomplete_rows: u64,
     /// Guesses and oddities worth checking, each with the setting that settles it.
     pub(crate) warnings: Vec<String>,
 }
@@ -52,8 +56,31 @@ impl Reading {
         }
     }
 
-    pub(super) fn summary(&self) -> String {
+    /// What `--strict` asks for. `file` stands for the file in the message.
+    pub(crate) fn refuse_if_in_doubt(&self, file: &str) -> Result<(), ReadError> {
+        if self.warnings.is_empty() {
+            return Ok(());
+        }
+        let count = counted(self.warnings.len() as u64, "warning");
+        let cause = format!("--strict refuses it for {count}: {}", self.warnings.join("; also, "));
+        Err(Fault::new(cause, "").in_file(file))
+    }
+
+    /// How many rows are no edge of their own, for each reason that there was.
+    pub(crate) fn dropped(&self) -> Vec<String> {
+        let counts = [
+            (self.repeats_merged, "repeat", "merged"),
+            (self.loops_dropped, "self-loop", "dropped"),
+            (self.zero_weight_rows, "row", "of weight 0 dropped"),
+            (self.incomplete_rows, "incomplete row", "skipped"),
+        ];
+        let some = counts.into_iter().filter(|(count, ..)| *count > 0);
+        some.map(|(count, noun, fate)| format!("{} {fate}", counted(count, noun))).collect()
+    }
+
+    fn summary(&self) -> String {
         let mut parts = vec![format!("read {} rows as {}", self.rows, self.format)];
+        parts.extend(self.parts.map(|count| counted(count, "file")));
         parts.extend(self.compression.clone());
         parts.extend(self.encoding.clone());
         if let Some(separator) = &self.separator {
@@ -72,12 +99,7 @@ impl Reading {
             parts.push(format!("unused: {}", listed(&self.unused_columns)));
         }
         parts.extend(self.bipartite_because.iter().map(|why| format!("two kinds of node, since {why}")));
-        let counts = [
-            (self.repeats_merged, "repeats merged"),
-            (self.loops_dropped, "self-loops dropped"),
-            (self.zero_weight_rows, "rows of weight 0 dropped"),
-        ];
-        parts.extend(counts.iter().filter(|(count, _)| *count > 0).map(|(n, what)| format!("{n} {what}")));
+        parts.extend(self.dropped());
         parts.join("; ")
     }
 }

@@ -1,13 +1,15 @@
 //! Where every reader sends its nodes and edges. The rules on ids, sides, weights and size live here.
 
+use super::clues::{Clues, Edge, Rows};
 use super::error::{Fault, Result, quoted};
+use super::ids::{self, check_id, is_missing, small_number};
+use super::number::{FILL_IN, Numbers};
 use super::options::{Duplicates, ReadOptions, Weights, word};
 use super::reading::Reading;
-use crate::graph::{Builder, CONDUCTANCES, Graph, Repeats};
+use super::time;
+use crate::graph::{Builder, CONDUCTANCES, Graph, Listing, NUMBERS, Repeats};
 
-/// Room for a long URL.
-pub(super) const MAX_ID_BYTES: usize = 4096;
-const UNSEEN: u32 = u32::MAX;
+const FIRST_EDGES: usize = 5;
 
 /// Which end of a row an id stands at. It matters only with two kinds of node.
 #[derive(Clone, Copy)]
@@ -16,18 +18,28 @@ pub(super) enum End {
     Target,
 }
 
+/// Takes the rows in place of a graph, each with its time.
+pub(super) struct Times<'t> {
+    pub(super) column: Option<&'t str>,
+    pub(super) visit: &'t mut dyn FnMut([&str; 2], f64),
+}
+
+/// All that is known once the last row is read.
+pub(super) struct Outcome {
+    pub(super) graph: Graph,
+    pub(super) listing: Listing,
+    pub(super) reading: Reading,
+    pub(super) clues: Clues,
+}
+
 pub(super) struct Sink<'o> {
     pub(super) options: &'o ReadOptions,
     pub(super) reading: Reading,
+    pub(super) clues: Clues,
+    pub(super) times: Option<Times<'o>>,
     builder: Builder,
     sides: Option<[String; 2]>,
-    /// Handles of ids that are small whole numbers, by side. Most large files have no others, and
-    /// an array costs one cache miss where the table of names costs three.
-    numbered: [Vec<u32>; 2],
     name: String,
-    nodes: u64,
-    /// How many rows name one of the first two nodes.
-    pub(super) rows_at_first_nodes: u64,
     meaning: Weights,
     weighted: bool,
 }
@@ -37,12 +49,11 @@ impl<'o> Sink<'o> {
         let mut sink = Self {
             options,
             reading: Reading::default(),
+            clues: Clues::default(),
+            times: None,
             builder: Builder::default(),
             sides: None,
-            numbered: Default::default(),
             name: String::new(),
-            nodes: 0,
-            rows_at_first_nodes: 0,
             meaning: options.weights.unwrap_or(Weights::Conductance),
             weighted: false,
         };
@@ -53,7 +64,11 @@ impl<'o> Sink<'o> {
     }
 
     pub(super) fn warn(&mut self, warning: impl Into<String>) {
-        self.reading.warnings.push(warning.into());
+        let warning = warning.into();
+        // Each part of a table may give the same one.
+        if !self.reading.warnings.contains(&warning) {
+            self.reading.warnings.push(warning);
+        }
     }
 
     /// Keeps sources and targets apart, unless a flag forbids it. Comes before the first node.
@@ -83,10 +98,6 @@ impl<'o> Sink<'o> {
         self.meaning = self.options.weights.unwrap_or(meaning);
     }
 
-    pub(super) fn nodes(&self) -> u64 {
-        self.nodes
-    }
-
     /// Refuses counts past the limits, whether read or only declared.
     #[inline]
     pub(super) fn admit(&self, nodes: u64, edges: u64) -> Result<()> {
@@ -104,127 +115,171 @@ impl<'o> Sink<'o> {
     /// The handle for an id that is already trimmed.
     #[inline]
     pub(super) fn node(&mut self, end: End, id: &str) -> Result<u32> {
-        let side = if self.sides.is_some() { end as usize } else { 0 };
-        let Some(number) = small_number(id) else { return self.named(side, id) };
-        if let Some(&node) = self.numbered[side].get(number).filter(|&&node| node != UNSEEN) {
-            return Ok(node);
-        }
-        let node = self.named(side, id)?;
-        // The array grows with the graph, so one large id costs nothing.
-        if number as u64 <= 4096 + 16 * self.nodes {
-            let known = &mut self.numbered[side];
-            known.resize(known.len().max(number + 1), UNSEEN);
-            known[number] = node;
-        }
-        Ok(node)
-    }
-
-    fn named(&mut self, side: usize, id: &str) -> Result<u32> {
-        check_id(id)?;
-        let node = match &self.sides {
-            None => self.builder.node(id)?,
-            Some(sides) => {
-                self.name.clear();
-                self.name.extend([&sides[side], ":", id]);
-                self.builder.node(&self.name)?
-            }
+        let node = match small_number(id) {
+            Some(number) if number < NUMBERS => self.numbered(end, number, id)?,
+            None if self.options.numeric_ids => self.respelt(end, id)?,
+            _ => self.named(end, id)?,
         };
-        self.nodes = self.nodes.max(u64::from(node) + 1);
-        self.admit(self.nodes, 0)?;
+        self.admit(self.builder.nodes(), 0)?;
         Ok(node)
     }
 
     #[inline]
-    pub(super) fn row(&mut self, source: &str, target: &str, weight: Option<f64>) -> Result<()> {
-        let (from, to) = (self.node(End::Source, source)?, self.node(End::Target, target)?);
+    fn numbered(&mut self, end: End, number: u32, id: &str) -> Result<u32> {
+        Ok(match &self.sides {
+            None => self.builder.number(0, number, id.len())?,
+            Some(sides) => {
+                self.builder.number(end as usize, number, sides[end as usize].len() + 1 + id.len())?
+            }
+        })
+    }
+
+    fn respelt(&mut self, end: End, id: &str) -> Result<u32> {
+        if self.clues.rounded_id.is_none() && ids::is_rounded(id) {
+            self.clues.rounded_id = Some(id.to_owned());
+        }
+        let id = ids::numeric(id)?;
+        if small_number(&id).is_some() { self.node(end, &id) } else { self.named(end, &id) }
+    }
+
+    fn named(&mut self, end: End, id: &str) -> Result<u32> {
+        check_id(id)?;
+        let Some(sides) = &self.sides else { return Ok(self.builder.node(id)?) };
+        self.name.clear();
+        self.name.extend([&sides[end as usize], ":", id]);
+        Ok(self.builder.node(&self.name)?)
+    }
+
+    /// Whether `--skip-incomplete` drops a row with this id.
+    #[inline]
+    pub(super) fn lacks(&self, id: &str) -> bool {
+        self.options.skip_incomplete && if self.options.exact_ids { id.is_empty() } else { is_missing(id) }
+    }
+
+    /// Counts a row that lacks an id or a weight.
+    pub(super) fn skip_row(&mut self) -> Result<()> {
+        self.reading.rows += 1;
+        self.reading.incomplete_rows += 1;
+        self.admit(0, self.reading.rows)
+    }
+
+    /// Adds a row of trimmed cells. `third` is its weight, or its time if that is what is wanted.
+    #[inline]
+    pub(super) fn row(&mut self, ends: [&str; 2], third: Option<&str>, numbers: &mut Numbers) -> Result<()> {
+        if self.options.skip_incomplete
+            && (third.is_some_and(is_missing) || ends.iter().any(|id| self.lacks(id)))
+        {
+            return self.skip_row();
+        }
+        if self.times.is_some() {
+            return self.timed_row(ends, third);
+        }
+        let weight = third.map(|text| numbers.parse(text)).transpose()?;
+        let (from, to) = (self.node(End::Source, ends[0])?, self.node(End::Target, ends[1])?);
         self.edge(from, to, weight)
+    }
+
+    fn timed_row(&mut self, ends: [&str; 2], time: Option<&str>) -> Result<()> {
+        self.reading.rows += 1;
+        self.admit(0, self.reading.rows)?;
+        let time = time::parse(time.unwrap_or_default())?;
+        let Some(Times { visit, .. }) = &mut self.times else { return Ok(()) };
+        if self.options.numeric_ids {
+            visit([&ids::numeric(ends[0])?, &ids::numeric(ends[1])?], time);
+        } else {
+            ends.into_iter().try_for_each(check_id)?;
+            visit(ends, time);
+        }
+        Ok(())
     }
 
     #[inline]
     pub(super) fn edge(&mut self, from: u32, to: u32, weight: Option<f64>) -> Result<()> {
         self.reading.rows += 1;
-        self.rows_at_first_nodes += u64::from(from.min(to) < 2);
         self.admit(0, self.reading.rows)?;
-        let Some(weight) = weight.filter(|_| self.meaning != Weights::Ignore) else {
+        let weight = weight.filter(|_| self.meaning != Weights::Ignore);
+        if self.clues.first_edges.len() < FIRST_EDGES {
+            let ends = [from, to].map(|node| self.builder.name(node, self.sides.as_ref()));
+            self.clues.first_edges.push(Edge { ends, weight });
+        }
+        let Some(weight) = weight else {
+            self.clues.rows_without_weight += 1;
             return Ok(self.builder.edge(from, to, 1.0)?);
         };
         self.weighted = true;
         let conductance = if self.meaning == Weights::Resistance { weight.recip() } else { weight };
         // Road files give a loop the length 0, and a loop is dropped whatever its weight.
         if CONDUCTANCES.contains(&conductance) || (from == to && weight == 0.0) {
-            Ok(self.builder.edge(from, to, conductance)?)
-        } else if weight == 0.0 && self.meaning == Weights::Conductance {
-            self.reading.zero_weight_rows += 1;
-            Ok(())
-        } else {
-            Err(bad_weight(weight))
+            return Ok(self.builder.edge(from, to, conductance)?);
+        }
+        if weight != 0.0 || self.meaning != Weights::Conductance {
+            return Err(bad_weight(weight));
+        }
+        if self.options.duplicates == Duplicates::Mean {
+            return Ok(self.builder.edge(from, to, 0.0)?);
+        }
+        self.reading.zero_weight_rows += 1;
+        Ok(())
+    }
+
+    fn repeats(&self) -> Repeats {
+        let declared = self.clues.declared_rows.filter(|_| self.meaning != Weights::Ignore);
+        match self.options.duplicates {
+            Duplicates::Sum => Repeats::Sum,
+            Duplicates::Mean if !self.weighted => Repeats::Collapse,
+            Duplicates::Mean if self.meaning == Weights::Resistance => Repeats::MeanResistance,
+            Duplicates::Mean => Repeats::MeanConductance,
+            Duplicates::Auto if declared == Some(Rows::ParallelEdges) => Repeats::Sum,
+            Duplicates::Auto if self.weighted || declared == Some(Rows::ParallelArcs) => Repeats::Mirror,
+            Duplicates::Auto => Repeats::Collapse,
         }
     }
 
-    pub(super) fn finish(mut self) -> Result<(Graph, Reading)> {
-        if let (false, Some(meaning @ (Weights::Conductance | Weights::Resistance))) =
-            (self.weighted, self.options.weights)
-        {
-            let meaning = word(meaning);
-            self.warn(format!("--weights {meaning} found no weights; name them with --weight-column"));
-        }
-        let Self { options, mut reading, builder, sides, meaning, weighted, numbered, .. } = self;
-        drop(numbered);
-        let repeats = match options.duplicates {
-            Duplicates::Sum => Repeats::Sum,
-            Duplicates::Auto if weighted => Repeats::Mirror,
-            Duplicates::Auto => Repeats::Collapse,
-        };
-        let (graph, dropped) = builder.finish(repeats, sides);
-        if graph.csr.edges() == 0 {
-            return Err(match reading.rows {
-                0 => Fault::new("the file has no edges", "list an edge a line, as two ids"),
-                _ => Fault::new(
-                    "the file has no edges, only self-loops or weights of 0",
-                    "check the columns; if they hold two kinds of node, pass --bipartite",
-                ),
-            });
-        }
-        if let Some(&sum) = graph.csr.weights.iter().find(|sum| !CONDUCTANCES.contains(sum)) {
-            return Err(Fault::new(
-                format!("parallel edges add up to {sum:e}, out of range"),
-                "rescale the weights",
-            ));
-        }
-        (reading.repeats_merged, reading.loops_dropped) = (dropped.repeats, dropped.loops);
+    pub(super) fn finish(self) -> Result<Outcome> {
+        let repeats = self.repeats();
+        let Self { mut reading, clues, builder, sides, meaning, weighted, .. } = self;
+        let (graph, listing) = builder.finish(repeats, sides);
+        reading.repeats_merged = listing.repeats;
+        reading.loops_dropped = listing.loops;
+        reading.zero_weight_rows += listing.zeros;
         reading.weights = match meaning {
             Weights::Ignore => "ignored".into(),
             _ if weighted => word(meaning),
             _ => "none".into(),
         };
-        Ok((graph, reading))
+        if graph.csr.edges() == 0 {
+            return Err(no_edges(&reading, &clues));
+        }
+        if let Some(&sum) = graph.csr.weights.iter().find(|sum| !CONDUCTANCES.contains(sum)) {
+            let cause = format!("parallel edges add up to {sum:e}, out of range");
+            return Err(Fault::new(cause, "rescale the weights"));
+        }
+        Ok(Outcome { graph, listing, reading, clues })
     }
 }
 
-/// The value of an id that is a number in its one plain spelling: `7`, but not `007` or `+7`.
-#[inline]
-fn small_number(id: &str) -> Option<usize> {
-    if !matches!(id.as_bytes(), [b'0'] | [b'1'..=b'9', ..]) || id.len() > 9 {
-        return None;
+fn no_edges(reading: &Reading, clues: &Clues) -> Fault {
+    if reading.rows == 0 {
+        let mend = match clues.tags.is_empty() {
+            true => "list an edge a line, as two ids",
+            false => "if its ids start with # or %, which makes a line a comment, pass --no-comments",
+        };
+        return Fault::new("the file has no edges", mend);
     }
-    id.bytes().try_fold(0, |sum, byte| byte.is_ascii_digit().then(|| 10 * sum + usize::from(byte - b'0')))
-}
-
-pub(super) fn check_id(id: &str) -> Result<()> {
-    if id.is_empty() {
-        return Err(Fault::new("a node's id is empty", "fill it in, or remove the row"));
-    }
-    if id.len() > MAX_ID_BYTES {
-        let cause = format!("the id {} is longer than the limit of {MAX_ID_BYTES} bytes", quoted(id));
-        return Err(Fault::new(cause, "check the separator and the columns, or shorten the ids"));
-    }
-    Ok(())
+    let mend = if reading.loops_dropped > 0 {
+        "choose the ends with --source-column and --target-column, or pass --bipartite if they are two \
+         kinds of node"
+    } else {
+        "check the separator and the columns"
+    };
+    Fault::new(format!("the file has no edges: {}", reading.dropped().join(", ")), mend)
 }
 
 fn bad_weight(weight: f64) -> Fault {
     const MEND: &str = "correct it, or pass --weights ignore";
     if !weight.is_finite() {
-        Fault::new(format!("the weight is {weight}, not a finite number"), MEND)
+        let mend = if weight.is_nan() { FILL_IN } else { MEND };
+        Fault::new(format!("the weight is {weight}, not a finite number"), mend)
     } else if weight < 0.0 {
         Fault::new(format!("the weight {weight:?} is negative"), MEND)
     } else if weight == 0.0 {

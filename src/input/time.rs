@@ -1,8 +1,14 @@
 //! Times as files write them: Unix times, plain numbers, and ISO 8601 dates with or without a time of day.
 
+use super::error::{Fault, Result, quoted};
+
 /// A number that orders as the times do. A date gives its seconds since 1970.
-pub(super) fn parse(text: &str) -> Option<f64> {
-    text.parse().ok().filter(|number: &f64| number.is_finite()).or_else(|| iso_seconds(text))
+pub(super) fn parse(text: &str) -> Result<f64> {
+    let number = text.parse().ok().filter(|number: &f64| number.is_finite());
+    number.or_else(|| iso_seconds(text)).ok_or_else(|| {
+        let cause = format!("the time {} is neither a number nor an ISO 8601 date", quoted(text));
+        Fault::new(cause, "write it like 2024-05-06 or 2024-05-06T08:15:00Z")
+    })
 }
 
 /// Whether the values are a clock's readings rather than amounts or ids.
@@ -22,7 +28,8 @@ pub(super) fn are_dates<'t>(values: impl Iterator<Item = &'t str> + Clone) -> bo
     dates > 0 && 10 * dates >= 9 * values.count()
 }
 
-/// The seconds since 1970, if `text` is a time from 1979 to 2099 in seconds, or in milli-, micro- or nanoseconds.
+/// The seconds since 1970, if `text` is a time from 1979 to 2099 in seconds, or in milli-, micro- or
+/// nanoseconds.
 fn unix_seconds(text: &str) -> Option<f64> {
     let value: f64 = text.parse().ok()?;
     [1.0, 1e3, 1e6, 1e9].into_iter().map(|unit| value / unit).find(|seconds| (3e8..4.1e9).contains(seconds))

@@ -1,5 +1,6 @@
 //! Adjacency lines: a node, then its neighbours, as NetworkX and recommendation data sets write them.
 
+use crate::input::clues::Row;
 use crate::input::error::{Fault, Result};
 use crate::input::options::{Separator, word};
 use crate::input::sink::{End, Sink};
@@ -14,14 +15,18 @@ pub(super) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
     let all = |test: &dyn Fn(&str) -> bool| first_lines.iter().all(|line| test(line));
     // Between plain numbers any mark separates, as in `1<tab>2,3,4`.
     let is_mark = |c: char| matches!(c, '\t' | ',' | ';' | '|');
-    let is_numeric = sink.options.separator.is_none()
+    // In `1,2 3,4` the commas belong to the ids.
+    let has_pairs = !all(&|line| line.split(' ').filter(|word| is_pair(word)).count() < 2);
+    let given = sink.options.separator.or(has_pairs.then_some(Separator::Space));
+    let is_numeric = given.is_none()
         && all(&|line| line.chars().all(|c| c.is_ascii_digit() || is_mark(c) || c == ' ' || c == ':'));
     let has_colons = all(&|line| head_of(line).is_some());
-    let is_used = |separator: &Separator| !is_numeric && !all(&|line| !line.contains(separator.text()));
+    let is_used = |separator: &Separator| !is_numeric && !all(&|line| !has_outside_tuples(line, *separator));
     let found = [Separator::Tab, Separator::Semicolon, Separator::Comma].into_iter().find(is_used);
-    let separator = sink.options.separator.or(found).unwrap_or(Separator::Space);
+    let separator = given.or(found).unwrap_or(Separator::Space);
     let syntax = Syntax { separator, quotes: !sink.options.no_quotes, max_columns: usize::MAX };
     sink.reading.separator = Some(word(separator));
+    sink.clues.separator = Some(separator);
 
     let (mut record, mut plain) = (Record::default(), String::new());
     while lines.advance_to_content()? {
@@ -40,16 +45,37 @@ pub(super) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
             let mend = "write the graph with write_edgelist or write_adjlist";
             return Err(Fault::new("adjacency lines cannot hold attributes", mend));
         }
-        if record.fields().all(str::is_empty) {
+        let ids = || record.fields().filter(|id| !id.is_empty());
+        if ids().next().is_none() {
             continue;
         }
-        let node = sink.node(End::Source, record.get(0))?;
+        sink.clues.sample.offer(|| Row::new(lines.number(), ids().collect::<Vec<_>>().into_iter()));
+        let node =
+            if sink.lacks(record.get(0)) { None } else { Some(sink.node(End::Source, record.get(0))?) };
         for id in record.fields().skip(1).filter(|id| !id.is_empty()) {
+            let Some(node) = node.filter(|_| !sink.lacks(id)) else {
+                sink.skip_row()?;
+                continue;
+            };
             let neighbor = sink.node(End::Target, id)?;
             sink.edge(node, neighbor, None)?;
         }
     }
     Ok(())
+}
+
+fn is_pair(word: &str) -> bool {
+    word.split_once(',').is_some_and(|(a, b)| a.parse::<f64>().is_ok() && b.parse::<f64>().is_ok())
+}
+
+/// NetworkX writes a node such as `(3, 4)` without quotes.
+fn has_outside_tuples(line: &str, separator: Separator) -> bool {
+    let is_tuple = |inside: &str| inside.contains(", ");
+    let mut pieces = line.split('(');
+    let start = pieces.next().into_iter();
+    let outside =
+        pieces.map(|piece| piece.split_once(')').filter(|it| is_tuple(it.0)).map_or(piece, |it| it.1));
+    start.chain(outside).any(|text| text.contains(separator.text()))
 }
 
 /// Splits `node: neighbours`.

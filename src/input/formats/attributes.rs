@@ -1,13 +1,12 @@
 //! The Python dictionary that NetworkX writes after an edge's ends: `{'weight': 2, 'color': 'red'}`.
 
 use crate::input::error::{Fault, Result, quoted};
-use crate::input::number::Numbers;
 use crate::input::sink::Sink;
 use crate::input::table::columns::note_attribute;
 use crate::input::table::record::is_attributes;
 
 /// The edge's weight, if it has one. NetworkX counts an edge without one as 1.
-pub(super) fn weight(field: &str, sink: &mut Sink) -> Result<Option<f64>> {
+pub(super) fn weight<'f>(field: &'f str, sink: &mut Sink) -> Result<Option<&'f str>> {
     let malformed = || Fault::damaged(format!("{} is not a dictionary of attributes", quoted(field)));
     if !is_attributes(field) {
         return Err(malformed());
@@ -19,7 +18,7 @@ pub(super) fn weight(field: &str, sink: &mut Sink) -> Result<Option<f64>> {
         rest = after;
         let key = key.trim().trim_matches(['\'', '"']);
         if note_attribute(key, sink)? {
-            weight = Some(Numbers::plain().parse(bare(value))?);
+            weight = Some(bare(value));
         }
     }
     Ok(weight)

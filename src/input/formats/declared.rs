@@ -1,8 +1,9 @@
 //! What the comments of KONECT and SNAP say about the rows below them.
 
+use crate::input::clues::Rows;
 use crate::input::error::{Fault, Result};
 use crate::input::sink::Sink;
-use crate::input::text::lines::{Lines, Preamble};
+use crate::input::text::lines::Preamble;
 
 /// The first line, such as `% bip posweighted`, and the size line that may follow it.
 pub(super) struct Konect {
@@ -10,6 +11,8 @@ pub(super) struct Konect {
     is_bipartite: bool,
     weights: String,
     edges: Option<u64>,
+    /// How many edges the rows so far stand for, if their third column counts parallel ones.
+    multiple_edges: f64,
 }
 
 impl Konect {
@@ -27,6 +30,7 @@ impl Konect {
             is_bipartite: kind == "bip",
             weights,
             edges: sizes.and_then(|it| it.first().copied()),
+            multiple_edges: 0.0,
         })
     }
 
@@ -38,6 +42,10 @@ impl Konect {
             );
         }
         sink.admit(0, self.edges.unwrap_or(0)).map_err(|fault| fault.at(self.line + 1))?;
+        // `positive` is KONECT's word for multiple edges without weights.
+        if self.weights == "positive" || self.weights.starts_with("multi") {
+            sink.clues.declared_rows = Some(Rows::ParallelEdges);
+        }
         if self.is_bipartite { sink.two_kinds("the KONECT header says bip") } else { Ok(()) }
     }
 
@@ -45,15 +53,20 @@ impl Konect {
     pub(super) fn has_weights(&self) -> Option<bool> {
         match self.weights.as_str() {
             "unweighted" => Some(false),
-            "posweighted" | "multiposweighted" => Some(true),
+            "positive" | "posweighted" | "multiposweighted" => Some(true),
             _ => None,
         }
     }
 
-    /// `total_weight` may be what is declared, where one row stands for several parallel edges.
-    pub(super) fn check_count(&self, rows: u64, total_weight: f64) -> Result<()> {
+    pub(super) fn count(&mut self, weight: Option<&str>) {
+        self.multiple_edges += weight.and_then(|weight| weight.parse().ok()).unwrap_or(1.0);
+    }
+
+    pub(super) fn check_count(&self, rows: u64) -> Result<()> {
         match self.edges {
-            Some(edges) if edges != rows && !(self.weights == "positive" && edges as f64 == total_weight) => {
+            Some(edges)
+                if edges != rows && !(self.weights == "positive" && edges as f64 == self.multiple_edges) =>
+            {
                 Err(Fault::miscount("edges", edges, rows))
             }
             _ => Ok(()),
@@ -61,20 +74,30 @@ impl Konect {
     }
 }
 
-/// Compares the rows with `# Nodes: 5 Edges: 7`. People keep that comment on a part of the file,
-/// so too few rows are an error only when the last one is cut too.
-pub(super) fn check_snap_count(preamble: &Preamble, lines: &Lines, sink: &mut Sink) -> Result<()> {
-    let declared =
+/// The number of edges in a comment such as `# Nodes: 5 Edges: 7`.
+pub(super) struct Snap(u64);
+
+impl Snap {
+    pub(super) fn find(preamble: &Preamble) -> Option<Self> {
         preamble.texts().find_map(|(_, text)| match text.split_whitespace().collect::<Vec<_>>()[..] {
-            ["Nodes:", _, "Edges:", edges] => edges.parse::<u64>().ok(),
+            ["Nodes:", _, "Edges:", edges] => edges.parse().ok().map(Self),
             _ => None,
-        });
-    let rows = sink.reading.rows;
-    match declared.filter(|&edges| rows < edges) {
-        Some(edges) if !lines.was_ended() => return Err(Fault::miscount("edges", edges, rows)),
-        Some(edges) => sink
-            .warn(format!("a comment declares {edges} edges, but there are {rows}; is the file truncated?")),
-        None => {}
+        })
     }
-    Ok(())
+
+    /// People keep the comment on a part of the file, so too few rows are an error only when the
+    /// last one is cut too.
+    pub(super) fn check_count(&self, was_ended: bool, sink: &mut Sink) -> Result<()> {
+        let (edges, rows) = (self.0, sink.reading.rows);
+        if rows < edges && !was_ended {
+            return Err(Fault::miscount("edges", edges, rows));
+        }
+        if rows < edges {
+            sink.warn(format!(
+                "a comment declares {edges} edges, but there are {rows}; if the file is not truncated, pass \
+                 over the comment with --skip-lines"
+            ));
+        }
+        Ok(())
+    }
 }

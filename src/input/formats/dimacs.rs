@@ -1,7 +1,9 @@
 //! DIMACS: the shortest-path format of the 9th Implementation Challenge (`p sp`, `a U V LENGTH`),
-//! and the unweighted ones for cliques and colouring (`p edge`, `e U V`).
+//! and the unweighted ones for cliques and colouring (`p edge`, `e U V`). The PACE challenges keep the
+//! problem line, and list each edge as a bare `U V`.
 
-use super::numbered::{Nodes, more_than_declared, words};
+use super::numbered::{Nodes, counts, more_than_declared, words};
+use crate::input::clues::Rows;
 use crate::input::error::{Fault, Result, quoted};
 use crate::input::number::Numbers;
 use crate::input::options::Weights;
@@ -17,17 +19,26 @@ fn advance(lines: &mut Lines) -> Result<bool> {
     Ok(false)
 }
 
+/// The problem's name and its numbers of nodes and edges.
+fn problem(line: &str) -> Option<(&str, u64, u64)> {
+    let (name, rest) =
+        line.trim().strip_prefix("p")?.strip_prefix([' ', '\t'])?.trim().split_once([' ', '\t'])?;
+    match counts(rest)?[..] {
+        _ if !name.bytes().all(|byte| byte.is_ascii_lowercase()) => None,
+        [nodes, edges] => Some((name, nodes, edges)),
+        // Crossing minimisation numbers two layers of nodes in one run.
+        [first, second, edges] if name == "ocr" => Some((name, first.checked_add(second)?, edges)),
+        _ => None,
+    }
+}
+
 /// Whether the sample has a problem line, or is all arcs that lost theirs.
 pub(super) fn fits(sample: &Sample) -> bool {
-    let is_line = |line: &str, tag: &str, numbers_from: usize| {
-        let are_counts = |words: &[&str]| words.iter().all(|word| word.parse::<u64>().is_ok());
-        let is_named = |word: &str| tag != "p" || word.bytes().all(|byte| byte.is_ascii_lowercase());
-        words(line, 4, "").is_ok_and(|it| it[0] == tag && is_named(it[1]) && are_counts(&it[numbers_from..]))
-    };
+    let is_arc = |line: &str| line.trim().strip_prefix("a ").and_then(counts).is_some_and(|it| it.len() == 3);
     let (mut lines, mut arcs) = (sample.lines(), 0);
     while advance(&mut lines).unwrap_or(false) {
-        if !is_line(lines.line(), "a", 1) {
-            return arcs == 0 && is_line(lines.line(), "p", 2);
+        if !is_arc(lines.line()) {
+            return arcs == 0 && problem(lines.line()).is_some();
         }
         arcs += 1;
     }
@@ -39,16 +50,17 @@ pub(super) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
     if !advance(lines)? {
         return Err(missing());
     }
-    let Ok(["p", problem, nodes, edges]) = words(lines.line(), 4, "") else { return Err(missing()) };
-    let (nodes, edges) = nodes.parse().ok().zip(edges.parse().ok()).ok_or_else(missing)?;
+    let (problem, nodes, edges) = problem(lines.line()).ok_or_else(missing)?;
     let (tag, count, shape) = match problem {
         "sp" => ("a", 4, "a FROM TO LENGTH"),
         "edge" | "edges" | "col" => ("e", 3, "e FROM TO"),
+        "tw" | "td" | "tdp" | "tww" | "vc" | "cep" | "ds" | "ocr" => ("", 2, "FROM TO"),
         _ => {
-            let cause = format!("the DIMACS problem {} is not supported", quoted(problem));
+            let cause = format!("the DIMACS or PACE problem {} is not supported", quoted(problem));
             return Err(Fault::new(cause, "write its edges as a plain list"));
         }
     };
+    sink.clues.declared_rows = Some(Rows::Arcs);
     sink.admit(nodes, edges)?;
     sink.weights_are(Weights::Resistance);
 
@@ -59,7 +71,9 @@ pub(super) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
         if tag == "e" && lines.line().starts_with("n ") {
             continue;
         }
-        let [first, from, to, length] = words(lines.line(), count, shape)?;
+        let mut words = words(lines.line(), count, shape)?;
+        words.rotate_right(usize::from(tag.is_empty()));
+        let [first, from, to, length] = words;
         if first != tag {
             return Err(Fault::damaged(format!("the line starts with {}, not \"{tag}\"", quoted(first))));
         }

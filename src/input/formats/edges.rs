@@ -1,127 +1,155 @@
 //! Edge lists: an edge a row, in delimited text.
 
 use super::attributes;
-use super::declared::{self, Konect};
-use crate::input::doubts;
-use crate::input::error::{Fault, Result};
+use super::declared::{Konect, Snap};
+use crate::input::clues::Row;
+use crate::input::error::{Fault, Result, listed, quoted};
 use crate::input::number::{Numbers, Third, classify};
 use crate::input::options::{ReadOptions, Weights, word};
 use crate::input::sink::Sink;
-use crate::input::table::columns::{Columns, check_weight_was_found};
+use crate::input::table::batch::Splitter;
+use crate::input::table::columns::check_weight_was_found;
 use crate::input::table::layout::Layout;
 use crate::input::table::record::Record;
 use crate::input::table::rows::Table;
-use crate::input::table::times;
 use crate::input::text::lines::{Lines, Preamble};
 
-/// Settles the columns of a table that has no header.
-fn guess_weight(table: &mut Table, konect: Option<&Konect>, sink: &mut Sink) {
-    let (names, ends) = (&table.layout.names, table.columns.ends);
-    let spare: Vec<usize> =
-        (0..names.len()).filter(|at| !ends.contains(at) && !names[*at].is_empty()).collect();
-    let Some(&third) = spare.first().filter(|_| !table.is_loose) else { return };
-    let is_only_third = spare.len() == 1 && ends.iter().all(|&end| end < third);
-    let kind = classify(table.layout.rows.iter().map(|row| row.get(third)));
-    let is_asked = matches!(sink.options.weights, Some(Weights::Conductance | Weights::Resistance));
-    match konect.and_then(Konect::has_weights) {
-        Some(true) => table.columns.weight = Some(third),
-        Some(false) => {}
-        None if is_only_third && (kind == Third::Weight || is_asked) => table.columns.weight = Some(third),
-        None => {
-            let what = match kind {
-                Third::UnixTime if is_only_third => {
-                    format!("column {} looks like Unix time and is", third + 1)
-                }
-                Third::Text if is_only_third => format!("column {} holds no numbers and is", third + 1),
-                _ => format!("{} of the {} nameless columns are", spare.len(), names.len()),
-            };
-            sink.warn(format!(
-                "{what} unused; --source-column, --target-column and --weight-column choose columns"
-            ));
-        }
-    }
+/// What is known of a list from its first part, and kept for any others.
+pub(super) struct EdgeList {
+    table: Table,
+    numbers: Numbers,
+    konect: Option<Konect>,
+    snap: Option<Snap>,
+    /// The last line so far, and whether it has its line end.
+    last_line: (u64, bool),
 }
 
-/// Finds the table's layout and columns, and tells `sink` what they mean.
-fn open(lines: &mut Lines, preamble: &Preamble, konect: Option<&Konect>, sink: &mut Sink) -> Result<Table> {
-    let options = sink.options;
-    if let Some(konect) = konect {
-        konect.announce(sink)?;
-    }
-    let layout = Layout::find(lines, preamble, options)?;
-    let has_attributes = layout.has_attributes();
-    // `--weight-column` then names a key of the attributes, which is no column.
-    let without_key = ReadOptions { weight_column: None, ..options.clone() };
-    let mut table = Table::new(layout, if has_attributes { &without_key } else { options })?;
-    if has_attributes && table.layout.names.len() != 3 {
-        let mend = "write the file with delimiter=\"\\t\", since its ids contain the separator";
-        return Err(Fault::new("more than two fields stand before the attributes", mend)
-            .at(table.layout.rows[0].line));
-    }
-    if table.layout.header.is_none() && !has_attributes {
-        guess_weight(&mut table, konect, sink);
-    }
-    table.columns.announce(&table.layout.names, sink)?;
-    if has_attributes {
-        sink.reading.unused_columns.clear();
-    }
-    Ok(table)
-}
-
-/// Gives `visit` each row's ends and time, and returns the name of the times' column.
-pub(super) fn read_times(
+/// Reads a whole list, or one more part of the `earlier` one.
+pub(super) fn read(
     lines: &mut Lines,
     preamble: &Preamble,
+    earlier: &mut Option<EdgeList>,
     sink: &mut Sink,
-    wanted: Option<&str>,
-    visit: &mut dyn FnMut([&str; 2], f64),
-) -> Result<String> {
-    let table = open(lines, preamble, Konect::find(preamble).as_ref(), sink)?;
-    let column = times::column(&table.layout.names, table.columns.ends, &table.layout.rows, wanted)?;
-    let mut record = Record::default();
-    while table.next(lines, &mut record)? {
-        let time = times::parse(record.get(column)).map_err(|fault| fault.at(record.line))?;
-        visit(table.columns.ends.map(|end| record.get(end)), time);
-    }
-    Ok(table.layout.names[column].clone())
+) -> Result<()> {
+    let list = match earlier {
+        Some(list) => {
+            list.table.resume(lines, sink.options)?;
+            list
+        }
+        None => earlier.insert(EdgeList::open(lines, preamble, sink)?),
+    };
+    list.read_rows(lines, sink)
 }
 
-pub(super) fn read(lines: &mut Lines, preamble: &Preamble, sink: &mut Sink) -> Result<()> {
-    let (options, konect) = (sink.options, Konect::find(preamble));
-    let table = open(lines, preamble, konect.as_ref(), sink)?;
-    let has_attributes = table.layout.has_attributes();
-    doubts::layout(&table.layout, table.columns.ends, sink);
-
-    let Columns { ends: [source, target], weight } = table.columns;
-    let sample = table.layout.rows.iter().filter_map(|row| Some(row.get(weight?)));
-    let mut numbers = Numbers::new(options.decimal, Some(table.layout.syntax.separator), sample);
-    let (mut record, mut total_weight) = (Record::default(), 0.0);
-    while table.next(lines, &mut record)? {
-        let weight = match weight {
-            Some(column) => numbers.parse(record.get(column)).map(Some),
-            None if has_attributes => attributes::weight(record.get(2), sink),
-            None => Ok(None),
+impl EdgeList {
+    /// Finds the table's layout and columns, and tells `sink` what they mean.
+    fn open(lines: &mut Lines, preamble: &Preamble, sink: &mut Sink) -> Result<Self> {
+        let (options, konect) = (sink.options, Konect::find(preamble));
+        if let Some(konect) = &konect {
+            konect.announce(sink)?;
+        }
+        let layout = Layout::find(lines, preamble, options)?;
+        let has_attributes = layout.has_attributes();
+        // `--weight-column` then names a key of the attributes, which is no column.
+        let without_key = ReadOptions { weight_column: None, ..options.clone() };
+        let mut table = Table::new(layout, if has_attributes { &without_key } else { options })?;
+        if has_attributes && table.layout.names.len() != 3 {
+            let mend = "write the file with delimiter=\"\\t\", since its ids contain the separator";
+            let fault = Fault::new("more than two fields stand before the attributes", mend);
+            return Err(fault.at(table.layout.rows[0].line));
+        }
+        if table.layout.header.is_none() && !has_attributes && !table.is_loose {
+            table.columns.weight = nameless_weight(&table, konect.as_ref(), options);
+        }
+        let sample: Vec<Row> = table.layout.rows.iter().map(Record::to_row).collect();
+        table.columns.announce(&table.layout.names, &sample, sink)?;
+        if has_attributes {
+            sink.reading.unused_columns.clear();
+            sink.clues.names.truncate(2);
+        }
+        report(&table.layout, sink);
+        let weights = table.layout.rows.iter().filter_map(|row| Some(row.get(table.columns.weight?)));
+        let numbers = match has_attributes {
+            true => Numbers::plain(),
+            false => Numbers::new(options.decimal, Some(table.layout.syntax.separator), weights),
         };
-        let added = weight.and_then(|weight| {
-            total_weight += weight.unwrap_or(1.0);
-            sink.row(record.get(source), record.get(target), weight)
-        });
-        added.map_err(|fault| fault.at(record.line))?;
+        Ok(Self { table, numbers, konect, snap: Snap::find(preamble), last_line: (0, true) })
     }
 
-    check_weight_was_found(sink)?;
-    sink.reading.decimal = numbers.mark().map(word);
-    sink.reading.warnings.extend(numbers.doubt());
-    if let Some((count, line)) = record.row_like_comments {
+    fn read_rows(&mut self, lines: &mut Lines, sink: &mut Sink) -> Result<()> {
+        let Self { table, numbers, konect, .. } = self;
+        let ([source, target], weight) = (table.columns.ends, table.columns.weight);
+        let has_attributes = table.layout.has_attributes() && weight.is_none();
+        let wanted = [Some(source), Some(target), weight.or(has_attributes.then_some(2))];
+        let (mut sample, mut uneven_row) =
+            (std::mem::take(&mut sink.clues.sample), sink.clues.uneven_row.take());
+        let splitter = Splitter { table, lines, wanted, sample: &mut sample, uneven_row: &mut uneven_row };
+        splitter.each_batch(|batch| {
+            for (line, [source, target, third]) in batch.rows() {
+                let third = match has_attributes {
+                    true => attributes::weight(third, sink).map_err(|fault| fault.at(line))?,
+                    false => weight.map(|_| third),
+                };
+                sink.row([source, target], third, numbers).map_err(|fault| fault.at(line))?;
+                if let Some(konect) = konect {
+                    konect.count(third);
+                }
+            }
+            Ok(())
+        })?;
+        (sink.clues.sample, sink.clues.uneven_row) = (sample, uneven_row);
+        self.last_line = (lines.number(), lines.was_ended());
+        Ok(())
+    }
+
+    pub(super) fn finish(self, sink: &mut Sink) -> Result<()> {
+        let (line, was_ended) = self.last_line;
+        check_weight_was_found(sink).map_err(|fault| fault.at(line))?;
+        sink.reading.decimal = self.numbers.mark().filter(|_| self.table.columns.weight.is_some()).map(word);
+        sink.reading.warnings.extend(self.numbers.doubt());
+        let counted = match (self.konect, self.snap) {
+            (Some(konect), _) => konect.check_count(sink.reading.rows),
+            (None, Some(snap)) => snap.check_count(was_ended, sink),
+            (None, None) => Ok(()),
+        };
+        counted.map_err(|fault| fault.at(line))
+    }
+}
+
+/// The weight of a table that has no header: the third of three columns, if it holds amounts.
+fn nameless_weight(table: &Table, konect: Option<&Konect>, options: &ReadOptions) -> Option<usize> {
+    let (names, ends) = (&table.layout.names, table.columns.ends);
+    let mut spare = (0..names.len()).filter(|at| !ends.contains(at) && !names[*at].is_empty());
+    let third = spare.next()?;
+    let is_only_third = spare.next().is_none() && ends.iter().all(|&end| end < third);
+    let is_asked = matches!(options.weights, Some(Weights::Conductance | Weights::Resistance));
+    let holds_amounts = classify(table.layout.rows.iter().map(|row| row.get(third))) == Third::Weight;
+    let is_weight =
+        konect.and_then(Konect::has_weights).unwrap_or(is_only_third && (holds_amounts || is_asked));
+    is_weight.then_some(third)
+}
+
+/// Tells how the table was laid out, and which lines were set aside on a guess.
+fn report(layout: &Layout, sink: &mut Sink) {
+    let Layout { syntax, header, skipped, .. } = layout;
+    sink.reading.separator = Some(word(syntax.separator));
+    sink.reading.header = header.is_some();
+    sink.clues.separator = Some(syntax.separator);
+    sink.clues.is_matrix = layout.is_matrix();
+    let is_title = |row: &&Record| header.as_ref().is_none_or(|header| header.line != row.line);
+    let titles: Vec<&Record> = skipped.iter().filter(is_title).collect();
+    if let Some((first, last)) = titles.first().zip(titles.last()) {
+        let text = quoted(&first.fields().collect::<Vec<_>>().join(syntax.separator.text()));
+        let (line, count) = (first.line, last.line);
+        let lines =
+            if line == count { format!("line {line} was") } else { format!("lines {line} to {count} were") };
+        sink.warn(format!("{lines} passed over as a title: {text}; --skip-lines {count} confirms that"));
+    }
+    if let Some(header) = layout.doubtful_header() {
+        let (line, names) = (header.line, listed(&header.names));
         sink.warn(format!(
-            "{count} comments look like rows, the first on line {line}; quote an id that starts with # or %"
+            "line {line} was taken for a header ({names}); pass --header if it is one, or --no-header if it \
+             is an edge"
         ));
     }
-    doubts::size_line(&table.layout, sink);
-    doubts::lone_first_row(&table.layout, sink);
-    let counted = match &konect {
-        Some(konect) => konect.check_count(sink.reading.rows, total_weight),
-        None => declared::check_snap_count(preamble, lines, sink),
-    };
-    counted.map_err(|fault| fault.at(lines.number()))
 }

@@ -5,14 +5,17 @@ use std::borrow::Cow;
 use quick_xml::events::BytesStart;
 
 use super::xml::{self, Piece, attributes};
+use crate::input::clues::Rows;
 use crate::input::error::{Fault, Result, quoted};
+use crate::input::ids::{check_id, is_missing};
 use crate::input::number::Numbers;
-use crate::input::sink::{End, Sink, check_id};
-use crate::input::table::columns::{check_weight_was_found, note_attribute};
+use crate::input::sink::{End, Sink};
+use crate::input::table::columns::{check_weight_was_found, is_weight, note_attribute};
 use crate::input::text::lines::{Lines, trim};
 
 /// NetworkX declares the weight once for each type of number that it has.
 const MAX_WEIGHT_KEYS: usize = 16;
+const MOST_OTHER_KEYS: usize = 64;
 const MAX_WEIGHT_BYTES: usize = 4096;
 
 /// An open element.
@@ -33,6 +36,10 @@ struct Document<'s, 'o> {
     sink: &'s mut Sink<'o>,
     open: Vec<Element>,
     weight_keys: Vec<String>,
+    /// The ids and names of keys that would be the weight, were they declared for edges.
+    stray_keys: Vec<(String, String)>,
+    /// The first of the keys that are declared for edges and are not the weight.
+    other_edge_keys: Vec<String>,
     default_weight: Option<f64>,
     text: String,
     has_graph: bool,
@@ -40,7 +47,8 @@ struct Document<'s, 'o> {
     declared: [Option<u64>; 2],
     found: [u64; 2],
     nodes: u64,
-    edges_without_weight: u64,
+    /// Whether some graph or edge is directed, if any says.
+    is_directed: Option<bool>,
 }
 
 /// Whether text that starts so is XML or HTML. Ids such as `<http://...>` are not.
@@ -59,6 +67,10 @@ impl Document<'_, '_> {
     fn open(&mut self, tag: &BytesStart, depth: usize) -> Result<Element> {
         Ok(match (self.open.last(), tag.local_name().into_inner()) {
             (None, "graphml") => Element::Holder,
+            (None, "gexf") => {
+                let cause = "the file is in the GEXF format, which is not supported";
+                return Err(Fault::new(cause, "export the graph as GraphML or CSV"));
+            }
             (None, root) => {
                 let cause = format!("this is not GraphML: its root element is {}", quoted(root));
                 return Err(Fault::new(cause, "export the graph as GraphML or CSV"));
@@ -70,9 +82,9 @@ impl Document<'_, '_> {
                 }
                 let counts = attributes(tag, ["parse.nodes", "parse.edges"])?;
                 self.declared = counts.map(|count| count?.parse().ok());
-                Element::Holder
+                self.open_graph(tag)?
             }
-            (Some(Element::Holder | Element::Edge { .. }), "graph") => Element::Holder,
+            (Some(Element::Holder | Element::Edge { .. }), "graph") => self.open_graph(tag)?,
             (Some(Element::Holder), "node") => {
                 let [id] = attributes(tag, ["id"])?;
                 let id = required(&id, "a node's id")?;
@@ -85,7 +97,10 @@ impl Document<'_, '_> {
                 Element::Holder
             }
             (Some(Element::Holder), "edge") => {
-                let [source, target] = attributes(tag, ["source", "target"])?;
+                let [source, target, directed] = attributes(tag, ["source", "target", "directed"])?;
+                if directed.is_some_and(|it| it == "true") {
+                    self.is_directed = Some(true);
+                }
                 let from = self.sink.node(End::Source, required(&source, "an edge's source")?)?;
                 let to = self.sink.node(End::Target, required(&target, "an edge's target")?)?;
                 self.found[1] += u64::from(depth == 3);
@@ -99,13 +114,29 @@ impl Document<'_, '_> {
             (Some(Element::Edge { .. }), "data") => {
                 let [key] = attributes(tag, ["key"])?;
                 let key = required(&key, "the key of a <data>")?;
-                // Some writers use the key `weight` without declaring it.
-                let is_weight = self.weight_keys.iter().any(|known| known == key)
-                    || (self.weight_keys.is_empty() && key == "weight" && note_attribute(key, self.sink)?);
-                if is_weight { Element::Weight } else { Element::Other }
+                if self.holds_weight(key)? { Element::Weight } else { Element::Other }
             }
             _ => Element::Other,
         })
+    }
+
+    fn open_graph(&mut self, tag: &BytesStart) -> Result<Element> {
+        let [default] = attributes(tag, ["edgedefault"])?;
+        self.is_directed = self.is_directed.max(default.map(|it| it != "undirected"));
+        Ok(Element::Holder)
+    }
+
+    /// Some writers declare the weight's key for nodes, or use the key `weight` without declaring it.
+    fn holds_weight(&mut self, key: &str) -> Result<bool> {
+        if !self.weight_keys.is_empty() {
+            return Ok(self.weight_keys.iter().any(|known| known == key));
+        }
+        if key != "weight" && self.other_edge_keys.iter().any(|known| known == key) {
+            return Ok(false);
+        }
+        let stray = self.stray_keys.iter().find(|(id, _)| id == key);
+        let name = stray.map_or(key, |(_, name)| name);
+        Ok((name == "weight" || is_weight(name, self.sink.options)) && note_attribute(name, self.sink)?)
     }
 
     fn open_key(&mut self, tag: &BytesStart) -> Result<Element> {
@@ -113,7 +144,16 @@ impl Document<'_, '_> {
         let id = required(&id, "a key's id")?;
         check_id(id)?;
         let is_for_edges = matches!(domain.as_deref(), None | Some("edge" | "all"));
-        if !is_for_edges || !note_attribute(name.as_deref().unwrap_or(id), self.sink)? {
+        let name = name.as_deref().unwrap_or(id);
+        if !is_for_edges {
+            if is_weight(name, self.sink.options) && self.stray_keys.len() < MAX_WEIGHT_KEYS {
+                self.stray_keys.push((id.to_owned(), name.to_owned()));
+            }
+            return Ok(Element::Other);
+        }
+        if !note_attribute(name, self.sink)? {
+            self.other_edge_keys.truncate(MOST_OTHER_KEYS);
+            self.other_edge_keys.push(id.to_owned());
             return Ok(Element::Other);
         }
         if self.weight_keys.len() == MAX_WEIGHT_KEYS || self.sink.reading.rows > 0 {
@@ -129,7 +169,9 @@ impl Document<'_, '_> {
     fn close(&mut self) -> Result<()> {
         match self.open.pop() {
             Some(Element::Weight) => {
-                let value = Some(Numbers::plain().parse(trim(&self.text))?);
+                let text = Some(trim(&self.text))
+                    .filter(|it| !(self.sink.options.skip_incomplete && is_missing(it)));
+                let value = text.map(|text| Numbers::plain().parse(text)).transpose()?;
                 self.text.clear();
                 match self.open.last_mut() {
                     Some(Element::Edge { weight, .. }) => *weight = value,
@@ -138,7 +180,10 @@ impl Document<'_, '_> {
             }
             Some(Element::Edge { ends: [from, to], weight }) => {
                 let weight = weight.or(self.default_weight);
-                self.edges_without_weight += u64::from(weight.is_none());
+                let lacks_weight = weight.is_none() && self.sink.reading.weight_column.is_some();
+                if lacks_weight && self.sink.options.skip_incomplete {
+                    return self.sink.skip_row();
+                }
                 self.sink.edge(from, to, weight)?;
             }
             _ => {}
@@ -152,14 +197,11 @@ impl Document<'_, '_> {
                 return Err(Fault::miscount(what, declared, found));
             }
         }
-        let (sink, bare) = (self.sink, self.edges_without_weight);
-        if bare > 0 && bare < sink.reading.rows {
-            sink.warn(format!("{bare} edges have no weight, and count as 1"));
-        }
-        if sink.sides().is_none() && sink.nodes() > self.nodes {
-            sink.warn(format!("edges name {} nodes that no <node> declares", sink.nodes() - self.nodes));
-        }
-        check_weight_was_found(sink)
+        let clues = &mut self.sink.clues;
+        clues.declared_nodes = Some(self.nodes);
+        clues.declared_rows =
+            self.is_directed.map(|it| if it { Rows::ParallelArcs } else { Rows::ParallelEdges });
+        check_weight_was_found(self.sink)
     }
 }
 
@@ -168,13 +210,15 @@ pub(super) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
         sink,
         open: Vec::new(),
         weight_keys: Vec::new(),
+        stray_keys: Vec::new(),
+        other_edge_keys: Vec::new(),
         default_weight: None,
         text: String::new(),
         has_graph: false,
         declared: [None; 2],
         found: [0; 2],
         nodes: 0,
-        edges_without_weight: 0,
+        is_directed: None,
     };
     xml::walk(lines, |piece, depth| match piece {
         Piece::Open(tag) => document.open(tag, depth).map(|element| document.open.push(element)),

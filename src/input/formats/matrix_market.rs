@@ -1,6 +1,7 @@
 //! Matrix Market, after "The Matrix Market Exchange Formats: Initial Design". Entry (i, j) is an edge.
 
 use super::numbered::{Nodes, counts, more_than_declared, words};
+use crate::input::clues::Rows;
 use crate::input::error::{Fault, Result, quoted};
 use crate::input::number::Numbers;
 use crate::input::sink::{End, Sink};
@@ -77,6 +78,7 @@ pub(super) fn read(lines: &mut Lines, preamble: &Preamble, sink: &mut Sink) -> R
     if height != width {
         sink.two_kinds(&format!("the matrix is {height} by {width}"))?;
     }
+    sink.clues.declared_rows = Some(Rows::Arcs);
     let has_sides = sink.sides().is_some();
     let nodes = if has_sides { height.saturating_add(width) } else { height.max(width) };
     sink.admit(nodes, if banner.is_dense { 0 } else { entries })?;

@@ -59,7 +59,8 @@ pub(super) fn walk(lines: &mut Lines, mut visit: impl FnMut(Piece, usize) -> Res
         let outcome = match reader.read_event_into(&mut buffer) {
             Ok(Event::Start(tag)) if depth == MAX_DEPTH || tag.name().0.len() > MAX_NAME_BYTES => {
                 let cause = format!(
-                    "the XML is past the limit of {MAX_DEPTH} nested elements or {MAX_NAME_BYTES} bytes a name"
+                    "the XML is past the limit of {MAX_DEPTH} nested elements or {MAX_NAME_BYTES} bytes a \
+                     name"
                 );
                 Err(Fault::new(cause, "check that this is a graph file"))
             }

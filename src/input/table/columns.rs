@@ -1,6 +1,8 @@
 //! Which columns of a table are the ends and the weight. Text, JSON Lines and Parquet share these rules.
 
-use super::names;
+use super::names::{self, no_such_column, position};
+use super::times;
+use crate::input::clues::Row;
 use crate::input::error::{Fault, Result, listed, quoted, shortened};
 use crate::input::options::{ReadOptions, Weights};
 use crate::input::sink::Sink;
@@ -49,16 +51,17 @@ impl Columns {
     }
 
     /// Tells `sink` what the columns mean, and puts first the end that takes the first prefix.
-    pub(crate) fn announce(&mut self, names: &[String], sink: &mut Sink) -> Result<()> {
+    ///
+    /// If `sink` wants times, their column takes the place of the weight's.
+    pub(crate) fn announce(&mut self, names: &[String], sample: &[Row], sink: &mut Sink) -> Result<()> {
         self.find_sides(names, sink)?;
-        let is_chosen = sink.options.source_column.is_some() || sink.options.target_column.is_some();
-        let is_in_doubt = !is_chosen && names.len() > 2 && names::named_ends(names).is_none();
-        if let Some(lone) = names.iter().find(|name| is_in_doubt && names::is_end(name)) {
-            sink.warn(format!(
-                "column {} has no partner; check the ends, or set --source-column and --target-column",
-                quoted(lone)
-            ));
+        if let Some(times) = &sink.times {
+            self.weight = Some(times::column(names, self.ends, sample, times.column)?);
         }
+        if sink.reading.source_column.is_some() {
+            return self.check_against_earlier_part(names, sink);
+        }
+        (sink.clues.names, sink.clues.ends, sink.clues.weight) = (names.to_vec(), self.ends, self.weight);
         let name = |column: usize| shortened(&names[column]);
         let is_unused = |column: &usize| !self.ends.contains(column) && self.weight != Some(*column);
         let unused = (0..names.len()).filter(is_unused).take(MOST_LISTED);
@@ -71,6 +74,15 @@ impl Columns {
             announce_weight(&names[column], sink);
         }
         Ok(())
+    }
+
+    fn check_against_earlier_part(&self, names: &[String], sink: &Sink) -> Result<()> {
+        let used = |names: &[String], ends: [usize; 2], weight: Option<usize>| -> Vec<String> {
+            ends.into_iter().chain(weight).map(|column| names[column].clone()).collect()
+        };
+        let earlier = used(&sink.clues.names, sink.clues.ends, sink.clues.weight);
+        let own = used(names, self.ends, self.weight);
+        if own == earlier { Ok(()) } else { Err(other_columns(&own, &earlier)) }
     }
 
     fn find_sides(&mut self, names: &[String], sink: &mut Sink) -> Result<()> {
@@ -107,6 +119,10 @@ impl Columns {
         }
         Ok(())
     }
+}
+
+pub(crate) fn other_columns(own: &[String], earlier: &[String]) -> Fault {
+    Fault::unlike_parts(format!("its columns are {}, not {}", listed(own), listed(earlier)))
 }
 
 fn announce_weight(name: &str, sink: &mut Sink) {
@@ -157,23 +173,6 @@ pub(crate) fn check_weight_was_found(sink: &Sink) -> Result<()> {
     }
 }
 
-fn no_such_column(names: &[String], flag: &str, wanted: &str) -> Fault {
-    let mend = match names {
-        [] => "leave the flag out".to_owned(),
-        _ => format!("choose among {}", listed(names)),
-    };
-    Fault::new(format!("there is no column {} for {flag}", quoted(wanted)), mend)
-}
-
-pub(super) fn position(names: &[String], flag: &str, wanted: &str) -> Result<usize> {
-    let number = wanted.trim().parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-    number
-        .filter(|&column| column < names.len())
-        .or_else(|| names.iter().position(|name| name == wanted))
-        .or_else(|| names.iter().position(|name| names::is_called(name, wanted)))
-        .ok_or_else(|| no_such_column(names, flag, wanted))
-}
-
 fn usual_ends(names: &[String], weight: Option<usize>) -> Option<[usize; 2]> {
     if let Some(ends) = names::named_ends(names) {
         return Some(ends);
@@ -198,7 +197,18 @@ fn usual_ends(names: &[String], weight: Option<usize>) -> Option<[usize; 2]> {
             return Some([pair[0], pair[1]]);
         }
     }
-    Some([first, second])
+    let (a, b) = (&names[first], &names[second]);
+    if !names::are_node_twins(a, b) {
+        let are_nodes = |pair: &&[usize]| names::are_node_twins(&names[pair[0]], &names[pair[1]]);
+        let labels_edge = names::labels_edge(a) || names::labels_edge(b);
+        if let Some(pair) = open.windows(2).find(are_nodes).filter(|pair| labels_edge || pair[0] == second) {
+            return Some([pair[0], pair[1]]);
+        }
+    }
+    match open.get(2) {
+        Some(&third) if names::is_relation(b) && !names::is_fact(&names[third]) => Some([first, third]),
+        _ => Some([first, second]),
+    }
 }
 
 /// The one column, other than the `ends`, whose name makes it the weight.

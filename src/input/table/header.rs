@@ -125,9 +125,9 @@ impl Top<'_> {
         let second = full.next().filter(|&at| {
             first == Some(at - 1) && is_title(&self.rows[at - 1]) && !self.below(at).is_empty()
         });
-        let uneven =
-            self.places().rfind(|&at| first.is_none_or(|first| at < first) && self.may_name_rows_below(at));
-        [first, uneven, second].into_iter().flatten().filter(|&at| !self.has_edge_above(at)).find_map(|at| {
+        let is_uneven = |&at: &usize| first.is_none_or(|first| at < first) && self.may_name_rows_below(at);
+        let candidates = first.into_iter().chain(self.places().rev().filter(is_uneven)).chain(second);
+        candidates.filter(|&at| !self.has_edge_above(at)).find_map(|at| {
             let is_certain = sounds_like_header(&self.rows[at], self.below(at));
             let (row, below) = (&self.rows[at], self.below(at));
             // A few words above wider rows are a title, unless the rows have R's numbers.
@@ -146,7 +146,9 @@ fn recurs(row: &Record, below: &[Record]) -> bool {
 }
 
 fn sounds(row: &Record) -> bool {
-    let open = row.fields().filter(|name| !names::is_row_number(name) && !names::is_fact(name));
+    let open = row
+        .fields()
+        .filter(|name| !names::is_row_number(name) && !names::is_fact(name) && !names::is_relation(name));
     open.take(2).filter(|name| names::sounds_like_column(name)).count() == 2
 }
 

@@ -1,6 +1,7 @@
 //! Tells a table's separator, title and header from its first rows.
 
 use super::header::{self, Header};
+use super::names;
 use super::record::{Record, Syntax, is_attributes, usual_width};
 use crate::input::error::{Fault, Result};
 use crate::input::number::is_number;
@@ -56,6 +57,29 @@ impl Layout {
             None => numbered_columns(&rows),
         };
         Ok(Self { syntax, header, names, skipped, rows })
+    }
+
+    /// The names in the header of a later part of the table, if it certainly has one.
+    pub(super) fn header_of_part(
+        &self,
+        lines: &mut Lines,
+        options: &ReadOptions,
+    ) -> Result<Option<Vec<String>>> {
+        let header = Split::new(&lines.sample()?, self.syntax.separator, options).header;
+        Ok(header.filter(|header| header.is_certain).map(|header| header.names))
+    }
+
+    /// The header, if it is a guess that is worth a warning.
+    pub(crate) fn doubtful_header(&self) -> Option<&Header> {
+        const TELLING_ROWS: usize = 8;
+        let header = self.header.as_ref().filter(|header| !header.is_certain)?;
+        let has_twins = header.names.windows(2).any(|pair| names::are_node_twins(&pair[0], &pair[1]));
+        let heads_numbers = |&(column, name): &(usize, &String)| {
+            !is_number(name) && self.rows.iter().all(|row| is_number(row.get(column)))
+        };
+        let numeric = self.names.iter().enumerate().filter(heads_numbers).take(2).count();
+        let is_evident = has_twins || (numeric == 2 && self.rows.len() >= TELLING_ROWS);
+        (!is_evident).then_some(header)
     }
 
     /// Whether rows end in NetworkX's attributes.
@@ -142,13 +166,21 @@ impl Split {
         self.edges().iter().filter(|row| test(row)).count() as f64 / self.edges().len().max(1) as f64
     }
 
-    /// The share of rows that split at all, and into fields that are not torn from their brackets.
+    /// The share of rows that split at all, and into fields that are not torn from their brackets or quotes.
     fn coverage(&self) -> f64 {
         let is_torn = |row: &Record| {
             let torn = |(open, close)| row.get(0).starts_with(open) && !row.get(0).contains(close);
             !row.was_quoted(0) && [('(', ')'), ('[', ']'), ('{', '}')].into_iter().any(torn)
         };
-        self.share(|row| row.len() >= 2 && !is_torn(row))
+        // Under another separator, a quoted field would start here.
+        let cuts_quotes = |row: &Record| {
+            let opens = |field: &str| [",\"", ";\"", "\t\"", "|\""].iter().any(|start| field.contains(start));
+            let is_cut = |(column, field): (usize, &str)| {
+                !row.was_quoted(column) && opens(field) && field.matches('"').count() % 2 == 1
+            };
+            self.syntax.quotes && row.fields().enumerate().any(is_cut)
+        };
+        self.share(|row| row.len() >= 2 && !is_torn(row) && !cuts_quotes(row))
     }
 
     fn evenness(&self) -> f64 {
@@ -160,8 +192,10 @@ impl Split {
     }
 
     fn is_named(&self) -> bool {
+        // Most rows may lack their last id.
+        let has_all_marks = |row: &Record| row.written == self.width;
         self.header.as_ref().is_some_and(|header| header.is_certain)
-            && (self.coverage() >= 0.5 || self.width == 0)
+            && (self.coverage() >= 0.5 || self.width == 0 || self.share(has_all_marks) == 1.0)
     }
 
     /// Whether the ends are free of `other`, which occurs only in quotes, tuples or numbers.

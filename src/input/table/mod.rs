@@ -1,5 +1,6 @@
 //! From lines to rows: separator, header and columns.
 
+pub(super) mod batch;
 pub(super) mod columns;
 mod header;
 pub(super) mod layout;
@@ -7,4 +8,5 @@ pub(super) mod names;
 pub(super) mod nodes;
 pub(super) mod record;
 pub(super) mod rows;
-pub(super) mod times;
+mod times;
+mod words;

@@ -1,5 +1,10 @@
 //! What the name of a column says about its content.
 
+use super::words::{
+    EDGE_LABELS, FACTS, FILLERS, GENERIC, ITEMS, KINDS, LENGTHS, NODES, PEERS, ROLES, USERS, has_word, is_in,
+    telling_words, without_type, words,
+};
+use crate::input::error::{Fault, Result, listed, quoted};
 use crate::input::options::Weights;
 
 const END_PAIRS: [(&str, &str); 11] = [
@@ -15,80 +20,6 @@ const END_PAIRS: [(&str, &str); 11] = [
     ("origin", "destination"),
     ("origin", "dest"),
 ];
-/// Words that add nothing to what a column holds.
-const FILLERS: &str = "id ids idx index key no nr num number code name uuid";
-const USERS: &str = "user customer uid cust usr reviewer shopper buyer visitor";
-/// Beside a user, these are other users or other nodes of the same kind.
-const PEERS: &str = "friend follower followee following followed follow leader contact neighbor neighbour peer \
-    partner buddy connection trustee trustor truster trusted trust other person people member account \
-    sender receiver recipient referrer referral referred inviter invitee invited manager parent child \
-    mention mentioned retweeted reply blocked colleague mentor spouse match fan subscriber caller callee \
-    source target from to src dst dest destination node vertex";
-const ITEMS: &str = "item iid movie film product artist song track album book isbn asin sku article business \
-    venue place location poi game app video anime recipe course job page post news restaurant hotel show \
-    tag category brand store shop merchant repo content ad offer stock joke";
-/// Facts about an edge, which are never its end.
-const FACTS: &str = "rating score count time timestamp date datetime ts value cost distance length type label \
-    amount price quantity weight conductance resistance";
-const GENERIC: &str = "start end head tail left right first second actor author character protein gene city \
-    station airport word entity subject object citing cited employee player team hero name id column col var";
-
-const TYPES: &str = "token string int long short float double";
-
-fn is_in(list: &str, word: &str) -> bool {
-    let singular = word.strip_suffix('s').unwrap_or(word);
-    list.split(' ').any(|known| known == word || known == singular)
-}
-
-/// Drops the type that Neo4j and RecBole put after a colon. `user:ann` is an id, and stays whole.
-fn without_type(name: &str) -> &str {
-    match name.split_once(':') {
-        Some((before, kind)) if is_in(TYPES, &kind.to_lowercase()) => before,
-        _ => name,
-    }
-}
-
-/// The lower-case words of `userId`, `USER_ID`, `userid`, or `user_id:token` with its type.
-fn words(name: &str) -> Vec<String> {
-    let name = without_type(name);
-    let mut words: Vec<String> = Vec::new();
-    let mut previous = ' ';
-    for letter in name.chars().take(200) {
-        if letter.is_alphanumeric() {
-            let continues = previous.is_alphanumeric()
-                && previous.is_numeric() == letter.is_numeric()
-                && !(previous.is_lowercase() && letter.is_uppercase());
-            match words.last_mut().filter(|_| continues) {
-                Some(word) => word.extend(letter.to_lowercase()),
-                None => words.push(letter.to_lowercase().collect()),
-            }
-        }
-        previous = letter;
-    }
-    words.into_iter().flat_map(unglued).collect()
-}
-
-/// Splits known words that letter case does not set apart, as in `USERID` or `fromnodeid`.
-fn unglued(word: String) -> Vec<String> {
-    fn is_known(word: &str) -> bool {
-        [USERS, PEERS, ITEMS, GENERIC].iter().any(|list| is_in(list, word))
-    }
-    for ending in ["nodeid", "userid", "id", "name", "node", "user"] {
-        if let Some(stem) = word.strip_suffix(ending).filter(|stem| is_known(stem)) {
-            return [vec![stem.to_owned()], unglued(ending.to_owned())].concat();
-        }
-    }
-    vec![word]
-}
-
-fn telling_words(name: &str) -> Vec<String> {
-    words(name).into_iter().filter(|word| !is_in(FILLERS, word)).collect()
-}
-
-fn has_word(name: &str, list: &str) -> bool {
-    words(name).iter().any(|word| is_in(list, word))
-}
-
 /// Whether a flag's `wanted` means the column `name`, whatever its case or type suffix.
 pub(crate) fn is_called(name: &str, wanted: &str) -> bool {
     let (name, wanted) = (name.to_lowercase(), wanted.trim().to_lowercase());
@@ -200,6 +131,57 @@ pub(crate) fn are_twins(a: &str, b: &str) -> bool {
     }
 }
 
+/// Whether two names are those of an edge's ends, as `bus0` and `bus1`, or `u` and `v` are.
+pub(crate) fn are_node_twins(a: &str, b: &str) -> bool {
+    match (&telling_words(a)[..], &telling_words(b)[..]) {
+        ([x], [y]) => ["uv", "ij", "ab", "st"].contains(&format!("{x}{y}").as_str()),
+        ([stem, _], _) => is_in(NODES, stem) && are_twins(a, b),
+        _ => false,
+    }
+}
+
+/// Whether the columns' names leave no doubt that these two are the ends.
+pub(crate) fn vouch_for_ends(names: &[String], ends: [usize; 2]) -> bool {
+    let [a, b] = ends.map(|end| names[end].as_str());
+    let is_numbered = a.parse::<usize>().is_ok();
+    named_ends(names).is_some() || (are_twins(a, b) && !is_numbered) || (is_user(a) && is_known_item(b))
+}
+
+/// Whether a column names or describes the edge itself: `name`, `link_id`, `osmid`.
+pub(crate) fn labels_edge(name: &str) -> bool {
+    telling_words(name).iter().all(|word| is_in(EDGE_LABELS, word))
+}
+
+/// The middle of a triple.
+pub(crate) fn is_relation(name: &str) -> bool {
+    let words = telling_words(name).join(" ");
+    ["relation", "relationship", "rel", "predicate", "interaction", "edge type", "relation type"]
+        .contains(&words.as_str())
+}
+
+/// Whether the names are those of two kinds of thing, as `playlist_id` and `track_id` are.
+pub(crate) fn are_two_kinds(a: &str, b: &str) -> bool {
+    let is_kind = |name: &str| {
+        let is_known = [USERS, ITEMS, KINDS].iter().any(|list| has_word(name, list));
+        let is_noun = |word: &String| word.chars().count() > 2;
+        let is_keyed =
+            words(name).len() > telling_words(name).len() && telling_words(name).iter().any(is_noun);
+        (is_known || is_keyed) && ![PEERS, ROLES, NODES].iter().any(|list| has_word(name, list))
+    };
+    is_kind(a) && is_kind(b) && !telling_words(a).iter().any(|word| telling_words(b).contains(word))
+}
+
+/// Whether a column's values are likely to grow as the tie weakens.
+pub(crate) fn is_length(name: &str) -> bool {
+    has_word(name, LENGTHS) && !has_word(name, "inverse inv reciprocal per similarity speed times count")
+}
+
+/// Whether the name speaks of a weight, without being one of those that make a column the weight.
+pub(crate) fn hints_at_weight(name: &str) -> bool {
+    let is_short_form = ["w", "wt", "wgt"].iter().any(|known| is_called(name, known));
+    is_short_form || has_word(name, "weight conductance resistance edgeweight")
+}
+
 /// Whether the text reads as the name of a column of ids rather than as an id.
 pub(crate) fn sounds_like_column(name: &str) -> bool {
     // R's names for nameless columns.
@@ -219,4 +201,22 @@ pub(crate) fn sounds_like_column(name: &str) -> bool {
 /// Whether a prefix from `--sides` is a word of the column's name or id space.
 pub(crate) fn mentions(name: &str, side: &str) -> bool {
     has_word(&name.replace(':', " "), &side.to_lowercase())
+}
+
+pub(super) fn no_such_column(names: &[String], flag: &str, wanted: &str) -> Fault {
+    let mend = match names {
+        [] => "leave the flag out".to_owned(),
+        _ => format!("choose among {}", listed(names)),
+    };
+    Fault::new(format!("there is no column {} for {flag}", quoted(wanted)), mend)
+}
+
+/// The column that a flag asks for, by its number from 1 or by its name.
+pub(super) fn position(names: &[String], flag: &str, wanted: &str) -> Result<usize> {
+    let number = wanted.trim().parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+    number
+        .filter(|&column| column < names.len())
+        .or_else(|| names.iter().position(|name| name == wanted))
+        .or_else(|| names.iter().position(|name| is_called(name, wanted)))
+        .ok_or_else(|| no_such_column(names, flag, wanted))
 }

@@ -1,8 +1,10 @@
 //! One row of delimited text, split into trimmed fields. Quoting follows RFC 4180.
 
+use crate::input::clues::Row;
 use crate::input::error::{Fault, Result};
+use crate::input::ids::MAX_ID_BYTES;
 use crate::input::options::Separator;
-use crate::input::text::lines::{Lines, MAX_LINE_BYTES, is_comment, trim};
+use crate::input::text::lines::{Lines, MAX_LINE_BYTES, trim};
 
 impl Separator {
     pub(crate) fn text(self) -> &'static str {
@@ -64,8 +66,6 @@ pub(crate) struct Record {
     quoted: u64,
     /// Whether a quoted field ran over a line end.
     pub(crate) is_multiline: bool,
-    /// Comments passed so far that look like rows, and the line of the first.
-    pub(crate) row_like_comments: Option<(u64, u64)>,
 }
 
 impl Record {
@@ -89,16 +89,19 @@ impl Record {
         self.len() == 3 && is_attributes(self.get(2))
     }
 
-    pub(crate) fn fields(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn fields(&self) -> impl ExactSizeIterator<Item = &str> {
         (0..self.len()).map(|column| self.get(column))
+    }
+
+    pub(crate) fn to_row(&self) -> Row {
+        Row::new(self.line, self.fields())
     }
 
     /// Reads the next row that has a field, or returns false at the end of the file.
     #[inline]
     pub(crate) fn read(&mut self, lines: &mut Lines, syntax: Syntax) -> Result<bool> {
         while lines.advance()? {
-            if is_comment(lines.line()) {
-                self.note_comment(lines, syntax.separator);
+            if lines.passes_comment() {
                 continue;
             }
             self.line = lines.number();
@@ -116,14 +119,6 @@ impl Record {
             }
         }
         Ok(false)
-    }
-
-    fn note_comment(&mut self, lines: &Lines, separator: Separator) {
-        let line = lines.line();
-        let is_tag = line.get(1..).is_some_and(|rest| rest.starts_with(char::is_alphanumeric));
-        if is_tag && separator.find(line).is_some() {
-            self.row_like_comments.get_or_insert((0, lines.number())).0 += 1;
-        }
     }
 
     /// Returns whether the line ends inside quotes.
@@ -264,10 +259,12 @@ fn closing_quote(text: &str) -> Option<usize> {
 
 /// The length of what NetworkX writes unquoted: attributes after the ends, or a tuple as an end.
 fn python_value(rest: &str, column: usize, separator: Separator) -> Option<usize> {
-    if column >= 2 {
-        return is_attributes(rest).then_some(rest.len());
+    if column >= 2 && is_attributes(rest) {
+        return Some(rest.len());
     }
-    let end = rest.strip_prefix('(')?.find(')')? + 2;
+    // Past the ends a tuple is a neighbour, and only lists split by spaces have those.
+    let inside = rest.strip_prefix('(').filter(|_| column < 2 || separator == Separator::Space)?;
+    let end = inside.bytes().take(MAX_ID_BYTES).position(|byte| byte == b')')? + 2;
     (separator != Separator::Tab && rest[..end].contains(", ") && separator.may_follow(&rest[end..]))
         .then_some(end)
 }

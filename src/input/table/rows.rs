@@ -1,11 +1,12 @@
 //! The rows of a table whose layout is known, each checked for its shape.
 
-use super::columns::Columns;
+use super::columns::{Columns, other_columns};
 use super::layout::Layout;
+use super::names;
 use super::record::Record;
 use crate::input::error::{Fault, Result};
+use crate::input::ids::check_id;
 use crate::input::options::{ReadOptions, Separator, word};
-use crate::input::sink::check_id;
 use crate::input::text::lines::{Lines, Preamble};
 
 pub(crate) struct Table {
@@ -13,20 +14,34 @@ pub(crate) struct Table {
     pub(crate) columns: Columns,
     /// Whether the user chose the columns of a table without a header, so that others may vary.
     pub(crate) is_loose: bool,
+    /// Whether a row may lack fields, for the sink to skip it.
+    allows_gaps: bool,
 }
 
 impl Table {
     pub(crate) fn new(layout: Layout, options: &ReadOptions) -> Result<Self> {
         if options.source_column.is_none() && layout.is_matrix() {
-            let mend =
-                "write it as an edge list or Matrix Market; if its rows are edges, pass --source-column";
+            let mend = "write it as an edge list or Matrix Market; transpose it if it is a row of sources \
+                above a row of targets; if its rows are edges, pass --source-column";
             return Err(Fault::new("the table is an adjacency matrix", mend).at(layout.rows[0].line));
         }
         let line =
             layout.header.as_ref().map(|header| header.line).or(layout.rows.first().map(|row| row.line));
         let columns = Columns::choose(&layout.names, options).map_err(|fault| fault.at(line.unwrap_or(1)))?;
         let has_chosen = options.ignores_weights() || options.weight_column.is_some();
-        Ok(Self { is_loose: has_chosen && layout.header.is_none(), layout, columns })
+        let is_loose = has_chosen && layout.header.is_none();
+        Ok(Self { is_loose, allows_gaps: options.skip_incomplete, layout, columns })
+    }
+
+    /// Checks that `lines` start a further part of this table, with its header or with none.
+    pub(crate) fn resume(&self, lines: &mut Lines, options: &ReadOptions) -> Result<()> {
+        let Some(own) = self.layout.header_of_part(lines, options)? else { return Ok(()) };
+        match &self.layout.header {
+            Some(header) if is_same_header(own.iter().map(String::as_str), &header.names) => Ok(()),
+            // `--header` makes a header of any first row, though only the first part may have one.
+            Some(_) if options.header && names::named_ends(&own).is_none() => Ok(()),
+            _ => Err(other_columns(&own, &self.layout.names)),
+        }
     }
 
     /// Reads the next row of the right shape.
@@ -47,10 +62,7 @@ impl Table {
     /// Files joined end to end have their header again.
     #[inline]
     fn repeats_header(&self, record: &Record) -> bool {
-        self.layout.header.as_ref().is_some_and(|header| {
-            record.len() == header.names.len()
-                && record.fields().zip(&header.names).all(|(field, name)| field.eq_ignore_ascii_case(name))
-        })
+        self.layout.header.as_ref().is_some_and(|header| is_same_header(record.fields(), &header.names))
     }
 
     fn check_odd_row(&self, record: &Record, lines: &Lines) -> Result<()> {
@@ -67,26 +79,39 @@ impl Table {
         if has_ends && (found == width || self.is_loose || (found < width && ends_early)) {
             return Ok(());
         }
+        let lacks_a_part = !has_ends || self.columns.weight.is_some_and(|column| column >= found);
+        if self.allows_gaps && lacks_a_part {
+            return Ok(());
+        }
         let separator = word(syntax.separator);
         let fields = if found == 1 { "field" } else { "fields" };
         let cause = format!("the row has {found} {fields} where {width} are expected, split by {separator}");
-        Err(Fault::new(
-            cause,
-            match (has_ends, header) {
-                (false, _) => {
-                    "an edge needs two ids: complete or remove the row, or set --separator, --skip-lines or --format"
-                }
-                (true, Some(_)) if found > width => {
-                    "quote fields that contain the separator, or name every column"
-                }
-                (true, Some(_)) => "complete the row; the file may be truncated",
-                (true, None) => {
-                    "give every row the same columns and quote ids that contain the separator, or pass \
-                     --weights ignore to read only the ends, or --format adjacency for lists of neighbours"
-                }
-            },
-        ))
+        let mend = match (has_ends, header) {
+            (false, _) => {
+                "an edge needs two ids: fill in the missing one or pass --skip-incomplete, or set \
+                 --separator or --format"
+            }
+            (true, Some(_)) if found > width => {
+                "quote fields that contain the separator, or name every column"
+            }
+            (true, Some(_)) => "complete the row; the file may be truncated",
+            (true, None) => {
+                "give every row the same columns and quote ids that contain the separator, or pass \
+                 --format adjacency if each line lists a node's neighbours, or --weights ignore to read only \
+                 the first two fields"
+            }
+        };
+        let line = record.line;
+        let (top, below) = self.layout.rows.split_at(self.layout.rows.len().min(2));
+        let is_even = below.iter().all(|row| row.len() == width);
+        let is_at_top = header.is_none() && is_even && top.iter().any(|row| row.line == line);
+        let skip = format!("if it is a title or a line of sizes, pass --skip-lines {line}; otherwise ");
+        Err(Fault::new(cause, if is_at_top { skip + mend } else { mend.to_owned() }))
     }
+}
+
+fn is_same_header<'f>(fields: impl ExactSizeIterator<Item = &'f str>, names: &[String]) -> bool {
+    fields.len() == names.len() && fields.zip(names).all(|(field, name)| field.eq_ignore_ascii_case(name))
 }
 
 /// The ends of every row, in order and as written.

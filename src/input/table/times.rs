@@ -1,16 +1,15 @@
 //! Which column of a table says when each row happened.
 
-use super::columns::position;
-use super::names;
-use super::record::Record;
-use crate::input::error::{Fault, Result, listed, quoted};
+use super::names::{self, position};
+use crate::input::clues::Row;
+use crate::input::error::{Fault, Result, listed};
 use crate::input::time;
 
 /// The column that is `wanted`, else the one whose name, or whose content in `sample`, is that of times.
 pub(crate) fn column(
     names: &[String],
     ends: [usize; 2],
-    sample: &[Record],
+    sample: &[Row],
     wanted: Option<&str>,
 ) -> Result<usize> {
     if let Some(wanted) = wanted {
@@ -21,12 +20,5 @@ pub(crate) fn column(
     let by_content = || spare().find(|&column| time::are_times(sample.iter().map(|row| row.get(column))));
     by_name.map(|(_, column)| column).or_else(by_content).ok_or_else(|| {
         Fault::new("no column holds times", format!("if one of {} does, name it", listed(names)))
-    })
-}
-
-pub(crate) fn parse(cell: &str) -> Result<f64> {
-    time::parse(cell).ok_or_else(|| {
-        let cause = format!("the time {} is neither a number nor an ISO 8601 date", quoted(cell));
-        Fault::new(cause, "write it like 2024-05-06 or 2024-05-06T08:15:00Z")
     })
 }

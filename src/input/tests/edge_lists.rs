@@ -46,6 +46,11 @@ fn quotes() {
     assert_reads("\"Roe, A\" \"Poe, B\"\n\"Poe, B\" \"a \\\"b\\\"\"\n", "", "Poe, B-Roe, A; Poe, B-a \"b\"");
     assert_reads("from,note,to\np,\"one\r\n# two\",q\nq,,r\n", "", "p-q; q-r");
     assert_reads("p\tq\n\"Big\" Al\t12\" disc\n", "", "\"Big\" Al-12\" disc; p-q");
+    assert_reads(
+        "wer,wen,wo,was\n1,2,\"x;y(1 2)\",alt\n2,3,\"x;y(3 4)\",\n3,4,\"x;y\",\n",
+        "",
+        "1-2; 2-3; 3-4",
+    );
     let open = "p,q\n\"q,r\nr,s\n";
     assert_refused(open, "", &["line 2", "--no-quotes"]);
     assert_reads(open, "--no-quotes", "\"q-r; p-q; r-s");

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{assert_reads, assert_refused, assert_warns, gzip, options, utf16, zstd};
+use super::{assert_reads, assert_refused, assert_warns, bzip2, gzip, options, utf16, zstd};
 use crate::input::read_path;
 use crate::progress::Silent;
 
@@ -69,7 +69,7 @@ fn every_line_end_counts_once() {
 
 #[test]
 fn compressed_files_are_read_to_their_end() {
-    for (pack, name) in [(gzip as fn(&'static str) -> Vec<u8>, "gzip"), (zstd, "zstd")] {
+    for (pack, name) in [(gzip as fn(&'static str) -> Vec<u8>, "gzip"), (zstd, "zstd"), (bzip2, "bzip2")] {
         let members = [pack("p q\nq"), pack(""), pack(" r\n")].concat();
         assert_eq!(assert_reads(&members, "", "p-q; q-r").compression.unwrap(), name);
         assert_reads(gzip(members), "", "p-q; q-r");
@@ -97,11 +97,17 @@ fn other_files_are_named_for_what_they_are() {
     assert_refused("*Vertices 2\n1 a\n2 b\n", "", &["Pajek"]);
     assert_refused("graph [\n node [\n", "", &["GML"]);
     assert_refused("digraph {\n a b\n", "", &["DOT"]);
-    assert_refused("[{\"source\": 1, \"target\": 2}]", "", &["JSON document"]);
-    assert_refused("{\"directed\": false, \"nodes\": [], \"links\": []}", "", &["JSON document"]);
+    assert_refused("{\"directed\": false, \"nodes\": [], \"links\": []}", "", &["no edges"]);
+    for lgl in ["# p\nq 2\nr 1\n# q\nr 4\n", "# p\nq\n# r\ns\n", "# 0\n1 2\n2 1\n# 1\n2 4\n"] {
+        assert_refused(lgl, "", &["LGL"]);
+    }
+    assert_reads("# 0\n1 2\n# 1\n0 3\n", "", "0-3; 1-2");
+    assert_refused("DL n=3\nformat=edgelist1\ndata:\n1 2\n", "", &["UCINET"]);
+    assert_refused("<?xml version='1.0'?><gexf/>", "", &["GEXF"]);
+    assert_refused(b"\x93NUMPY\x01\0", "", &["NumPy"]);
     let refusal = |path: &str| read_path(Path::new(path), &options(""), &Silent).err().unwrap().to_string();
     assert!(refusal("no/such.csv").starts_with("no/such.csv: cannot open"));
-    assert!(refusal(".").contains("directory"));
+    assert!(refusal(tempfile::tempdir().unwrap().path().to_str().unwrap()).contains("directory"));
 }
 
 #[cfg(target_os = "linux")]

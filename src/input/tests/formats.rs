@@ -45,6 +45,42 @@ fn json_lines() {
 }
 
 #[test]
+fn json_documents() {
+    let records = "[\n {\"from\": \"a]\\\"\", \"to\": 2, \"weight\": 2},\n {\"weight\": 4, \"to\": 3, \"from\": 2}\n]\n";
+    assert_eq!(assert_reads(records, "", "2-3=4; 2-a]\"=2").format, "json");
+    assert_refused(records.replace('4', "-4"), "", &["edge 2", "negative"]);
+    assert_refused(&records[..records.len() - 3], "", &["line 3", "cut short"]);
+    assert_refused(records.repeat(2), "", &["more follows"]);
+    assert_reads("[[1, 2, 0.5], [2, 3, 2]]", "", "1-2=0.5; 2-3=2");
+    let documents = [
+        r#"{"graph": {"edges": 2}, "nodes": [{"id": "p"}, {"id": "q", "x": NaN}, {"id": "z"}], "links": [{"source": "p", "target": "q", "weight": 2}]}"#,
+        r#"{"edges": [{"source": "p", "target": "q", "weight": 2}], "nodes": ["p", "q", "z"]}"#,
+        r#"{"nodes": [{"name": "z"}, {"name": "p"}, {"name": "q"}], "links": [{"source": 1, "target": 2, "weight": 2}]}"#,
+        r#"{"data": [], "directed": false, "elements": {"nodes": [{"data": {"id": "z"}}, {"data": {"id": "p"}}, {"data": {"id": "q"}}], "edges": [{"data": {"source": "p", "target": "q", "weight": 2}}]}}"#,
+        r#"{"graph": {"nodes": {"p": {}, "q": {}, "z": {}}, "edges": [{"source": "p", "target": "q", "metadata": {"weight": 2}}]}}"#,
+    ];
+    for text in documents.into_iter().flat_map(|text| [text.to_owned(), text.replace(", ", ",\n")]) {
+        assert_eq!(assert_reads(text, "", "p-q=2; z").warnings, [""; 0]);
+    }
+    let links =
+        r#""links": [{"source": [0, 1], "target": 5}, {"source": 5, "target": [0, 1], "weight": 3}]}"#;
+    assert_warns(&assert_reads(format!("{{\"multigraph\": true, {links}"), "", "(0, 1)-5=4"), "count as 1");
+    assert_refused(r#"{"source": {"0": "p"}, "target": {"0": "q"}}"#, "", &["orient"]);
+    assert_refused(r#"{"nodes": [], "adjacency": []}"#, "", &["node_link_data"]);
+}
+
+#[test]
+fn parallel_edges_that_the_format_declares() {
+    assert_reads("% sym positive\n1 2\n2 1\n2 3\n", "", "1-2=2; 2-3");
+    assert_reads("% asym positive\n% 4\n1 2 3 1200000001\n2 1 1 1200000002\n", "", "1-2=4");
+    assert_reads("% sym positive\n1 2\n1 2\n", "--weights ignore", "1-2");
+    let edges = "<edge source='p' target='q'/><edge source='q' target='p'/><edge source='p' target='q'/>";
+    let graphml = |default| format!("<graphml><graph edgedefault='{default}'>{edges}</graph></graphml>");
+    assert_reads(graphml("undirected"), "", "p-q=3");
+    assert_reads(graphml("directed"), "", "p-q=2");
+}
+
+#[test]
 fn matrix_market() {
     let file = |kind: &str, body: &str| format!("%%MatrixMarket matrix {kind}\n% note\n{body}");
     assert_reads(file("coordinate pattern symmetric", "4 4 2\n2 1\n3 2\n"), "", "1-2; 2-3; 4");
@@ -88,6 +124,10 @@ fn dimacs() {
     let roads = "c roads\np sp 4 4\nc arcs\na 1 2 4\na 2 1 4\na 2 3 8\na 3 3 0\n";
     assert_eq!(assert_reads(roads, "", "1-2=0.25; 2-3=0.125; 4").weights, "resistance");
     assert_reads("p edge 3 2\ne 1 2\ne 3 2\n", "", "1-2; 2-3");
+    assert_reads("c a path\np tw 4 2\n1 2\nc on\n2 3\n", "", "1-2; 2-3; 4");
+    assert_reads("p ocr 1 2 2\n1 2\n1 3\n", "", "1-2; 1-3");
+    assert_refused("p td 3 2\n1 2\n", "", &["truncated"]);
+    assert_refused("p hs 3 1\n1 2\n", "", &["\"hs\" is not supported"]);
     assert_reads("c d\np q\n", "", "c-d; p-q");
     assert_refused("p sp 3 2\na 1 2 4\n", "", &["line 2", "truncated"]);
     assert_refused("p sp 3 2\na 1 2 4\na 2 3", "", &["line 3", "truncated"]);
@@ -123,6 +163,9 @@ fn graphml() {
     assert_refused(text.replace("2&#46;5", "-1").replace('\n', "\r\n"), "", &["line 6", "negative"]);
     assert_refused(text.replace("edgedefault", "parse.edges='2' edgedefault"), "", &["2 edges"]);
     assert_refused(text.replace("<node id=\"z\"/>", "<hyperedge/>"), "", &["line 8", "hyperedge"]);
+    let stray = "<graphml><key id='k' for='node' attr.name='weight'/><graph><edge source='p' target='q'>\
+                 <data key='k'>0x1.8p+0</data></edge></graph></graphml>";
+    assert_reads(stray, "", "p-q=1.5");
     let latin =
         b"<?xml version='1.0' encoding='ISO-8859-2'?><graphml><graph><edge source='\xb3' target='q'/>";
     assert_reads([latin, &b"</graph></graphml>"[..]].concat(), "", "q-ł");

@@ -2,7 +2,7 @@
 
 use super::{assert_reads, assert_refused, assert_warns, gzip, properties, zstd};
 use crate::input::formats::xml::MAX_DEPTH;
-use crate::input::sink::MAX_ID_BYTES;
+use crate::input::ids::MAX_ID_BYTES;
 use crate::input::text::lines::MAX_LINE_BYTES;
 
 #[test]
@@ -52,4 +52,23 @@ fn long_ids_lines_and_nesting() {
 fn xml_entities_are_not_expanded() {
     let text = "<!DOCTYPE g [<!ENTITY big 'pp'>]><graphml><graph><edge source='&big;' target='q'/></graph></graphml>";
     assert_refused(text, "", &["line 1", "big"]);
+}
+
+#[test]
+fn a_parquet_page_cannot_claim_memory() {
+    let sound = properties::parquet(&[("p".into(), "q".into(), 1.0)]);
+    // The first page's header starts with its type and its decompressed size, each in two bytes.
+    let declaring = |size: &[u8]| [&sound[..7], size, &sound[8..]].concat();
+    assert_refused(declaring(b"\xfe\xff\xff\xff\x0f"), "", &["2147483647 bytes", "256 MiB"]);
+    assert_refused(declaring(b"\x80\x80\x80\x40"), "", &["--max-expansion"]);
+}
+
+#[test]
+fn a_parquet_footer_cannot_nest_without_end() {
+    let file = |footer: &[u8]| [b"PAR1", footer, &(footer.len() as u32).to_le_bytes(), b"PAR1"].concat();
+    // A schema of 1,000 groups, each called `g` and with one child.
+    let groups = [&b"\x15\x02\x19\xfc\xe8\x07"[..], &b"\x48\x01g\x15\x02\0".repeat(1000), b"\0"].concat();
+    assert_refused(file(&groups), "", &["nested past the limit of 64"]);
+    let lists = [&b"\x15\x02\x19\x0c\xf9"[..], &b"\x19".repeat(100_000)].concat();
+    assert_refused(file(&lists), "", &["limit on its nesting"]);
 }

@@ -1,10 +1,13 @@
 mod columns;
+mod containers;
+mod doubts;
 mod edge_lists;
 mod encodings;
 mod formats;
 mod limits;
 mod properties;
 mod tables;
+mod threads;
 
 use std::io::Write;
 
@@ -64,6 +67,55 @@ fn assert_refused(bytes: impl AsRef<[u8]>, flags: &str, parts: &[&str]) {
 #[track_caller]
 fn assert_warns(reading: &Reading, part: &str) {
     assert!(reading.warnings.iter().any(|warning| warning.contains(part)), "{:?}", reading.warnings);
+}
+
+#[track_caller]
+fn assert_quiet(bytes: impl AsRef<[u8]>, flags: &str) -> Graph {
+    let (graph, reading) = read(&bytes, flags);
+    assert_eq!(reading.warnings, [""; 0], "in {:.300?}", String::from_utf8_lossy(bytes.as_ref()));
+    graph
+}
+
+fn bzip2(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// An xz stream of one block that stores up to 64 KiB as it is, since the crate's encoder is left out.
+fn xz(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let bytes = bytes.as_ref();
+    let checksum = |bytes: &[u8]| rawzip::crc32(bytes).to_le_bytes();
+    let sealed = |bytes: &[u8]| [bytes, &checksum(bytes)].concat();
+    let padded = |bytes: Vec<u8>| [&bytes[..], &[0; 3][..bytes.len().wrapping_neg() % 4]].concat();
+    let varint = |mut value: usize| {
+        let mut digits = Vec::new();
+        while value >= 128 {
+            digits.push(value as u8 | 128);
+            value >>= 7;
+        }
+        [digits, vec![value as u8]].concat()
+    };
+    let size = u16::try_from(bytes.len() - 1).unwrap().to_be_bytes();
+    let block = [&sealed(&[2, 0, 0x21, 1, 8, 0, 0, 0])[..], &[1], &size, bytes, &[0]].concat();
+    let index = sealed(&padded([vec![0, 1], varint(block.len() + 4), varint(bytes.len())].concat()));
+    let footer = [&(index.len() as u32 / 4 - 1).to_le_bytes()[..], &[0, 1]].concat();
+    let start = [&b"\xfd7zXZ\0"[..], &sealed(&[0, 1]), &padded(block), &checksum(bytes)].concat();
+    [&start[..], &index, &checksum(&footer), &footer, b"YZ"].concat()
+}
+
+fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+    for (name, bytes) in files {
+        let file = archive.new_file(*name).compression_method(rawzip::CompressionMethod::DEFLATE);
+        let (mut entry, config) = file.start().unwrap();
+        let mut writer = config.wrap(flate2::write::DeflateEncoder::new(&mut entry, Default::default()));
+        writer.write_all(bytes).unwrap();
+        let (encoder, descriptor) = writer.finish().unwrap();
+        encoder.finish().unwrap();
+        entry.finish(descriptor).unwrap();
+    }
+    archive.finish().unwrap()
 }
 
 fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {

@@ -10,7 +10,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use super::{fixtures, gzip, options, utf16, zstd};
+use super::{bzip2, fixtures, gzip, options, utf16, xz, zip, zstd};
 use crate::graph::{Builder, Repeats};
 use crate::input::read_bytes;
 
@@ -72,7 +72,11 @@ fn forms_for_any_ids(rows: &[Row]) -> Vec<String> {
             format!("<edge source='{}' target='{}'><data key='w'>{w}</data></edge>\n", escape(a), escape(b))
         })
         .collect();
+    let records: Vec<_> =
+        rows.iter().map(|(a, b, w)| serde_json::json!({"source": a, "target": b, "weight": w})).collect();
     vec![
+        serde_json::to_string(&records).unwrap(),
+        format!("{:#}", serde_json::json!({"directed": false, "links": records})),
         "source,target,weight\n".to_owned() + &each(rows, |a, b, w| format!("{},{},{w}", quote(a), quote(b))),
         "Links;;\n;;\nWeight;TO;FROM\n".to_owned()
             + &each(rows, |a, b, w| format!("{};{};{}", comma(w), quote(a), quote(b))),
@@ -125,7 +129,7 @@ pub(super) fn parquet(rows: &[Row]) -> Vec<u8> {
 
 /// A line end, an encoding and a compression.
 fn way_to_save() -> impl Strategy<Value = (&'static str, u8, u8)> {
-    (select(&["\n", "\r\n", "\r"][..]), 0..6u8, 0..3u8)
+    (select(&["\n", "\r\n", "\r"][..]), 0..6u8, 0..6u8)
 }
 
 fn save(text: &str, (line_end, encoding, compression): (&str, u8, u8)) -> Vec<u8> {
@@ -143,7 +147,10 @@ fn save(text: &str, (line_end, encoding, compression): (&str, u8, u8)) -> Vec<u8
     match compression {
         0 => bytes,
         1 => gzip(bytes),
-        _ => zstd(bytes),
+        2 => zstd(bytes),
+        3 => xz(bytes),
+        4 => bzip2(bytes),
+        _ => zip(&[("edges", &bytes)]),
     }
 }
 
@@ -154,9 +161,19 @@ fn version_read(bytes: &[u8], flags: &str) -> Result<u64, String> {
 }
 
 fn any_flags() -> impl Strategy<Value = String> {
-    let formats = ["edges", "adjacency", "jsonl", "mtx", "metis", "dimacs", "graphml", "parquet"];
-    let others =
-        ["", "", "--bipartite", "--header", "--weights resistance", "--weight-column 3", "--skip-lines 1"];
+    let formats = ["edges", "adjacency", "jsonl", "json", "mtx", "metis", "dimacs", "graphml", "parquet"];
+    let others = [
+        "",
+        "",
+        "--bipartite",
+        "--header",
+        "--weights resistance",
+        "--weight-column 3",
+        "--skip-lines 1",
+        "--skip-incomplete",
+        "--numeric-ids",
+        "--duplicates mean",
+    ];
     let format = proptest::option::weighted(0.3, select(formats.to_vec()));
     (format, select(others.to_vec())).prop_map(|(format, other)| {
         format.map_or(other.to_owned(), |format| format!("--format {format} {other}"))
@@ -167,7 +184,10 @@ fn any_flags() -> impl Strategy<Value = String> {
 fn check_outcome(bytes: &[u8], flags: &str) -> Result<(), TestCaseError> {
     match read_bytes("file", bytes, &options(flags)) {
         Ok((graph, reading)) => {
-            let dropped = reading.repeats_merged + reading.loops_dropped + reading.zero_weight_rows;
+            let dropped = reading.repeats_merged
+                + reading.loops_dropped
+                + reading.zero_weight_rows
+                + reading.incomplete_rows;
             prop_assert_eq!(graph.csr.edges() as u64 + dropped, reading.rows);
         }
         Err(error) => prop_assert!(!error.to_string().contains(char::is_control)),
@@ -192,9 +212,15 @@ proptest! {
             let flags = if text.starts_with("p sp") { "--weights conductance" } else { "" };
             prop_assert_eq!(version_read(&save(&text, way), flags), Ok(version(&rows)), "{}", text);
         }
+        let hex = |w: f64| format!("0x1.{:013x}p{}", w.to_bits() << 12 >> 12, (w.to_bits() >> 52) as i32 - 1023);
+        let spelt = each(&rows, |a, b, w| format!("{a}.0,{b}0e-1,{}\n0{b},+{a},{w}\n{a},NA,1", hex(w)));
+        prop_assert_eq!(version_read(&save(&spelt, way), "--numeric-ids --skip-incomplete"), Ok(version(&rows)));
         let bare: Vec<Row> = rows.into_iter().map(|(a, b, _)| (a, b, 1.0)).collect();
         let text = save(&each(&bare, |a, b, _| format!("{a} {b}")), way);
         prop_assert_eq!(version_read(&text, ""), Ok(version(&bare)));
+        let nodes = bare.iter().map(|row| row.1.parse::<usize>().unwrap()).max().unwrap();
+        let pace = format!("p tw {nodes} {}\n{}", bare.len(), each(&bare, |a, b, _| format!("{a} {b}")));
+        prop_assert_eq!(version_read(&save(&pace, way), ""), Ok(version(&bare)));
         let lists = bare.chunk_by(|x, y| x.0 == y.0).map(|own| own.iter().fold(own[0].0.clone(), |line, row| line + " " + &row.1));
         let text = save(&lists.collect::<Vec<_>>().join("\n"), way);
         prop_assert_eq!(version_read(&text, "--format adjacency"), Ok(version(&bare)));
@@ -202,7 +228,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(3000))]
+    #![proptest_config(seeded(2000))]
 
     #[test]
     fn random_bytes_cause_no_panic(bytes in vec(any::<u8>(), 0..200), flags in any_flags()) {

@@ -70,9 +70,9 @@ fn dates_count_seconds_as_the_date_command_does() {
         ("2024-05-06T08:15:00Z", 1_714_983_300.0),
     ];
     for (text, seconds) in known {
-        assert_eq!(time::parse(text), Some(seconds), "{text}");
+        assert_eq!(time::parse(text).ok(), Some(seconds), "{text}");
     }
     for text in ["", "NaN", "2024-13-01", "06.05.2024", "2024-05-06 8:15 PM"] {
-        assert_eq!(time::parse(text), None, "{text}");
+        assert_eq!(time::parse(text).ok(), None, "{text}");
     }
 }

@@ -12,7 +12,7 @@ const CHUNK_BYTES: usize = 64 << 10;
 const NAME_IT: &str = "name the encoding with --encoding, or save the file as UTF-8";
 
 pub(crate) struct Decoder<'a> {
-    bytes: Box<dyn Read + 'a>,
+    bytes: Box<dyn Read + Send + 'a>,
     raw: Vec<u8>,
     /// None while all has been ASCII.
     decoder: Option<encoding_rs::Decoder>,

@@ -7,6 +7,8 @@ use crate::input::error::{Fault, Result};
 /// Room for the adjacency line of a node with several million neighbours.
 pub(crate) const MAX_LINE_BYTES: usize = 64 << 20;
 const SAMPLE_BYTES: usize = 256 << 10;
+const KEPT_TAGS: usize = 64;
+const KEPT_CHARACTERS: usize = 4096;
 
 pub(crate) struct Lines<'a> {
     /// None in a sample, whose text is all there.
@@ -20,6 +22,10 @@ pub(crate) struct Lines<'a> {
     ended: bool,
     /// Whether `consume` stopped at what may be half of a CRLF.
     after_cr: bool,
+    /// False where `#` and `%` are ordinary characters.
+    pub(crate) has_comments: bool,
+    /// The first comments whose mark is joined to a word, as in a hashtag, each with its line.
+    pub(crate) tags: Vec<(u64, String)>,
 }
 
 impl<'a> Lines<'a> {
@@ -28,7 +34,17 @@ impl<'a> Lines<'a> {
     }
 
     fn over(decoder: Option<Decoder<'a>>, text: String, number: u64) -> Self {
-        Self { decoder, text, next: 0, line: (0, 0), number, ended: true, after_cr: false }
+        Self {
+            decoder,
+            text,
+            next: 0,
+            line: (0, 0),
+            number,
+            ended: true,
+            after_cr: false,
+            has_comments: true,
+            tags: Vec::new(),
+        }
     }
 
     pub(crate) fn decoder(&self) -> Option<&Decoder<'a>> {
@@ -67,11 +83,30 @@ impl<'a> Lines<'a> {
     /// Moves to the next line that is neither blank nor a comment.
     pub(crate) fn advance_to_content(&mut self) -> Result<bool> {
         while self.advance()? {
-            if !is_comment(self.line()) && !trim(self.line()).is_empty() {
+            if !self.passes_comment() && !trim(self.line()).is_empty() {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Whether the line just read is a comment, which the caller then passes over.
+    #[inline]
+    pub(crate) fn passes_comment(&mut self) -> bool {
+        let is_comment = self.has_comments && is_comment(self.line());
+        if is_comment && self.tags.len() < KEPT_TAGS {
+            let line = trim(self.line());
+            if line.chars().nth(1).is_some_and(char::is_alphanumeric) {
+                self.tags.push((self.number, line.chars().take(KEPT_CHARACTERS).collect()));
+            }
+        }
+        is_comment
+    }
+
+    /// Passes over `bytes` of the `buffered` text, which are `count` lines with their ends.
+    pub(crate) fn skip_lines(&mut self, bytes: usize, count: u64) {
+        self.next += bytes;
+        self.number += count;
     }
 
     /// Makes the line just read the next one again.
@@ -121,6 +156,11 @@ impl<'a> Lines<'a> {
         Ok(&self.text.as_bytes()[self.next..])
     }
 
+    /// The unread text that is at hand, which may be none. It starts where a line does.
+    pub(crate) fn buffered(&self) -> &str {
+        &self.text[self.next..]
+    }
+
     /// Takes `count` of the bytes from `peek`. `number` then counts the line ends passed.
     pub(crate) fn consume(&mut self, count: usize) {
         let taken = &self.text.as_bytes()[self.next..self.next + count];
@@ -139,20 +179,22 @@ impl<'a> Lines<'a> {
             }
             taken = (taken + length + 1).min(self.text.len() - self.next);
         };
-        Ok(Sample { text: self.text[self.next..self.next + taken].to_owned(), number: self.number, whole })
+        let text = self.text[self.next..self.next + taken].to_owned();
+        Ok(Sample { text, number: self.number, has_comments: self.has_comments, whole })
     }
 }
 
 pub(crate) struct Sample {
     text: String,
     number: u64,
+    has_comments: bool,
     /// Whether the file ends where the sample does.
     pub(crate) whole: bool,
 }
 
 impl Sample {
     pub(crate) fn lines(&self) -> Lines<'static> {
-        Lines::over(None, self.text.clone(), self.number)
+        Lines { has_comments: self.has_comments, ..Lines::over(None, self.text.clone(), self.number) }
     }
 }
 
@@ -188,10 +230,11 @@ impl Preamble {
     pub(crate) fn read(lines: &mut Lines) -> Result<Self> {
         let mut comments = Vec::new();
         while lines.advance()? {
+            let is_comment = lines.passes_comment();
             let line = trim(lines.line());
-            if is_comment(lines.line()) {
+            if is_comment {
                 comments.truncate(15);
-                comments.push((lines.number(), line.chars().take(4096).collect()));
+                comments.push((lines.number(), line.chars().take(KEPT_CHARACTERS).collect()));
             } else if !line.is_empty() {
                 lines.step_back();
                 break;

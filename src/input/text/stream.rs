@@ -1,60 +1,46 @@
 //! A file's bytes, decompressed, and held to the limits on size.
 
-use std::cell::Cell;
-use std::io::{self, Cursor, Read};
-use std::rc::Rc;
+use std::io::{self, BufReader, Cursor, Read};
 
 use super::line_ends::count_line_ends;
+use super::meter::{MOST_LAYERS, Meter};
 use crate::input::error::{Fault, Result};
-use crate::input::options::ReadOptions;
-use crate::progress::Progress;
 
 const HEAD_BYTES: u64 = 4096;
-/// Output below this size is harmless, however well it was compressed.
-const FREE_BYTES: u64 = 32 << 20;
-/// A download is sometimes compressed again on its way.
-const MOST_LAYERS: usize = 2;
+/// Parquet and zip keep their directory at the end, so what cannot be sought in is held in memory.
+const MAX_HELD_BYTES: u64 = 2 << 30;
+/// `xz -9` needs 65 MiB.
+const MAX_XZ_KIB: u32 = 512 << 10;
+
+pub(crate) type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
 pub(crate) struct Stream<'a> {
-    pub(crate) bytes: Box<dyn Read + 'a>,
+    pub(crate) bytes: Bytes<'a>,
     /// A copy of the first bytes that `bytes` will give.
     pub(crate) head: Vec<u8>,
     pub(crate) compression: Option<&'static str>,
 }
 
-/// How far content may grow from the bytes that hold it.
-#[derive(Clone, Copy)]
-pub(crate) struct Growth {
-    max_bytes: u64,
-    max_expansion: u64,
-}
-
-impl Growth {
-    pub(crate) fn new(options: &ReadOptions) -> Self {
-        Self { max_bytes: options.max_bytes, max_expansion: options.max_expansion }
+impl Stream<'_> {
+    pub(crate) fn is_blank(&self) -> bool {
+        (self.head.len() as u64) < HEAD_BYTES && self.head.trim_ascii().is_empty()
     }
 
-    pub(crate) fn check(self, stored: u64, expanded: u64) -> Result<()> {
-        if expanded > self.max_bytes {
-            let cause = format!("the content is larger than the limit of {} bytes", self.max_bytes);
-            return Err(Fault::new(cause, "raise --max-bytes if it is meant to be"));
+    /// `what` names the format in a refusal.
+    pub(crate) fn into_memory(self, what: &str) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        if self.bytes.take(MAX_HELD_BYTES).read_to_end(&mut bytes)? as u64 == MAX_HELD_BYTES {
+            let cause = format!("piped or compressed {what} is past the limit of 2 GiB");
+            return Err(Fault::new(cause, "save it as a plain file, and name that"));
         }
-        if expanded > FREE_BYTES.max(stored).max(stored.saturating_mul(self.max_expansion)) {
-            let cause = format!(
-                "the content is too large for its file: it expands past the limit of {} times, as a \
-                 compression bomb does",
-                self.max_expansion
-            );
-            return Err(Fault::new(cause, "raise --max-expansion if the file is sound"));
-        }
-        Ok(())
+        Ok(bytes)
     }
 }
 
 /// Shows each count of bytes read to `watch`, which may stop the reading.
-struct Watched<R, F> {
-    inner: R,
-    watch: F,
+pub(super) struct Watched<R, F> {
+    pub(super) inner: R,
+    pub(super) watch: F,
 }
 
 impl<R: Read, F: FnMut(u64) -> Result<()>> Read for Watched<R, F> {
@@ -65,43 +51,35 @@ impl<R: Read, F: FnMut(u64) -> Result<()>> Read for Watched<R, F> {
     }
 }
 
-pub(crate) fn open<'a>(
-    file: impl Read + 'a,
-    options: &ReadOptions,
-    progress: &'a dyn Progress,
-) -> Result<Stream<'a>> {
-    let stored = Rc::new(Cell::new(0));
-    let counter = Rc::clone(&stored);
-    let watch = move |count| {
-        counter.set(counter.get() + count);
-        progress.advance(count);
-        Ok(())
-    };
-    let mut bytes: Box<dyn Read + 'a> = Box::new(Watched { inner: file, watch });
+pub(super) fn open<'a>(mut bytes: Bytes<'a>, meter: &'a Meter) -> Result<Stream<'a>> {
     let mut compression = None;
-    for _ in 0..=MOST_LAYERS {
-        let (growth, stored, mut expanded) = (Growth::new(options), Rc::clone(&stored), 0);
-        let watch = move |count| {
-            expanded += count;
-            growth.check(stored.get(), expanded)
-        };
-        let mut limited = Watched { inner: bytes, watch };
+    for layer in 0..=MOST_LAYERS {
+        let mut limited = Watched { inner: bytes, watch: move |count| meter.expand(layer, count) };
         let mut head = Vec::new();
         if let Err(error) = limited.by_ref().take(HEAD_BYTES).read_to_end(&mut head) {
             return Err(Fault::from(error).at(1 + count_line_ends(&head)));
         }
         let whole = Cursor::new(head.clone()).chain(limited);
-        (bytes, compression) = match head[..] {
-            [0x1f, 0x8b, ..] => (Box::new(flate2::read::MultiGzDecoder::new(whole)) as _, Some("gzip")),
+        let (decoder, name): (Bytes, _) = match head[..] {
+            [0x1f, 0x8b, ..] => (Box::new(flate2::read::MultiGzDecoder::new(whole)), "gzip"),
             // The second is a skippable frame, with which pzstd starts.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                (Box::new(zstd::Decoder::new(whole)?) as Box<dyn Read + 'a>, Some("zstd"))
+                (Box::new(zstd::Decoder::new(whole)?), "zstd")
+            }
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
+                (Box::new(lzma_rust2::XzReader::new_mem_limit(BufReader::new(whole), true, MAX_XZ_KIB)), "xz")
+            }
+            // A first block, or the end of an empty stream.
+            [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', b'&', ..]
+            | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, b'r', b'E', b'8', ..] => {
+                (Box::new(bzip2::read::MultiBzDecoder::new(whole)), "bzip2")
             }
             _ => {
                 refuse_foreign(&head)?;
                 return Ok(Stream { bytes: Box::new(whole), head, compression });
             }
         };
+        (bytes, compression) = (decoder, Some(name));
     }
     Err(Fault::new("the file is compressed more than twice over", "decompress it first"))
 }
@@ -109,17 +87,29 @@ pub(crate) fn open<'a>(
 fn refuse_foreign(head: &[u8]) -> Result<()> {
     const UNPACK: &str = "unpack it first, or pipe its content in with - as the file name";
     const EXPORT: &str = "save its edges as CSV";
-    let known: [(usize, &[u8], &str, &str); 11] = [
-        (0, b"PK\x03\x04", "a zip archive or a workbook", "unpack it, or save the sheet as CSV"),
-        (4, b"1AY&SY", "compressed with bzip2", UNPACK),
-        (0, b"\xfd7zXZ\0", "compressed with xz", UNPACK),
+    let known: &[(usize, &[u8], &str, &str)] = &[
         (0, b"\x04\x22\x4d\x18", "compressed with LZ4", UNPACK),
+        (0, b"\x1f\x9d", "compressed with compress (.Z)", UNPACK),
+        (0, b"\x5d\0\0", "compressed with LZMA", UNPACK),
         (0, b"7z\xbc\xaf\x27\x1c", "a 7z archive", UNPACK),
+        (0, b"Rar!\x1a\x07", "a RAR archive", UNPACK),
         (257, b"ustar\0", "a tar archive", UNPACK),
         (257, b"ustar  \0", "a tar archive", UNPACK),
         (0, b"\xd0\xcf\x11\xe0", "an Excel workbook", EXPORT),
         (0, b"ARROW1\0", "an Arrow or Feather table", EXPORT),
+        (0, b"Obj\x01", "an Avro table", EXPORT),
         (0, b"SQLite format 3\0", "an SQLite database", EXPORT),
+        (0, b"\x93NUMPY", "a NumPy array", EXPORT),
+        (0, b"\x80\x04\x95", "a Python pickle", EXPORT),
+        (0, b"\x80\x05\x95", "a Python pickle", EXPORT),
+        (0, b"\x89HDF\r\n", "in the HDF5 format", EXPORT),
+        (0, b"MATLAB 5.0 MAT", "a MATLAB workspace", EXPORT),
+        (0, b"MATLAB 7.3 MAT", "a MATLAB workspace", EXPORT),
+        (0, b"X\n\0\0\0", "an R object (RDS)", EXPORT),
+        (4, b"\nX\n\0\0\0", "an R workspace", EXPORT),
+        (0, b"\xe2\x9b\xbe gt", "in graph-tool's gt format", EXPORT),
+        (0, b"%PDF-", "a PDF document", EXPORT),
+        (0, b"\x89EFFRES\n", "a snapshot", "name its own file, uncompressed"),
         (0, b"version https://git-lfs", "a Git LFS pointer", "fetch the content with git lfs pull"),
     ];
     match known.iter().find(|(at, magic, ..)| head.get(*at..).is_some_and(|rest| rest.starts_with(magic))) {

@@ -8,7 +8,7 @@ use parquet::data_type::DataType;
 use parquet::schema::types::ColumnDescriptor;
 
 use crate::input::error::{Fault, Result, quoted};
-use crate::input::sink::MAX_ID_BYTES;
+use crate::input::ids::MAX_ID_BYTES;
 
 #[derive(Default)]
 pub(super) struct Cells {
@@ -37,7 +37,7 @@ impl Cells {
         let is_unsigned = matches!(about.converted_type(), UINT_8 | UINT_16 | UINT_32 | UINT_64);
         let is_decimal = about.converted_type() == DECIMAL;
         let integer = |text: &mut String, value: i128| match about.type_scale() {
-            scale @ 1.. if is_decimal => write!(text, "{value}e-{scale}").ok(),
+            scale @ 1.. if is_decimal => write_decimal(text, value, scale as usize),
             _ => write!(text, "{value}").ok(),
         };
         let binary = |text: &mut String, bytes: &[u8]| match about.logical_type_ref() {
@@ -72,7 +72,13 @@ impl Cells {
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
                 self.fill(reader, about, rows, |text, value| binary(text, value.data()))?
             }
-            ColumnReader::BoolColumnReader(_) | ColumnReader::Int96ColumnReader(_) => false,
+            ColumnReader::BoolColumnReader(reader) => {
+                self.fill(reader, about, rows, |text, value| write!(text, "{value}").ok())?
+            }
+            // Spark's times.
+            ColumnReader::Int96ColumnReader(reader) => {
+                self.fill(reader, about, rows, |text, value| write!(text, "{}", value.to_micros()).ok())?
+            }
         };
         if !is_read {
             let cause =
@@ -109,6 +115,21 @@ impl Cells {
         }
         Ok(true)
     }
+}
+
+/// Without zeros at the end, so that the decimal 2.00 and the integer 2 are one id.
+fn write_decimal(text: &mut String, value: i128, scale: usize) -> Option<()> {
+    // No decimal of 16 bytes has more digits.
+    let digits = format!("{:0>1$}", value.unsigned_abs(), scale.min(39) + 1);
+    let (whole, fraction) = digits.split_at(digits.len().checked_sub(scale)?);
+    let fraction = fraction.trim_end_matches('0');
+    text.extend([
+        if value < 0 { "-" } else { "" },
+        whole,
+        if fraction.is_empty() { "" } else { "." },
+        fraction,
+    ]);
+    Some(())
 }
 
 /// A decimal's digits, which are stored in two's complement.

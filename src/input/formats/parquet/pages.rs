@@ -12,6 +12,10 @@ use parquet::file::metadata::ColumnChunkMetaData;
 use parquet::file::reader::ChunkReader;
 use parquet::file::serialized_reader::SerializedPageReader;
 
+use super::thrift::{self, BOOL, I32, STRUCT, varint};
+use crate::input::error::Fault;
+use crate::input::text::meter::Meter;
+
 /// Writers aim at 1 MiB, and DuckDB at 100.
 const MAX_PAGE_BYTES: u64 = 256 << 20;
 const MAX_DELTA_VALUES: u64 = 1 << 26;
@@ -21,6 +25,8 @@ pub(super) struct Pages<R: ChunkReader> {
     /// Gzip or Brotli, which the crate would expand without limit, and which is undone here.
     codec: Option<Compression>,
     has_levels: bool,
+    /// The largest size that a page declares, decompressed.
+    largest: u64,
 }
 
 fn implausible(what: &str) -> ParquetError {
@@ -28,13 +34,30 @@ fn implausible(what: &str) -> ParquetError {
 }
 
 impl<R: ChunkReader> Pages<R> {
-    pub(super) fn new(file: Arc<R>, chunk: &ColumnChunkMetaData, rows: usize) -> Result<Self> {
+    pub(super) fn new(
+        file: &Arc<R>,
+        chunk: &ColumnChunkMetaData,
+        rows: usize,
+        meter: &Meter,
+    ) -> Result<Self, Fault> {
+        let largest = largest_page(&**file, chunk)?;
+        if largest > MAX_PAGE_BYTES {
+            let cause = format!(
+                "a Parquet page declares {largest} bytes, past the limit of {} MiB",
+                MAX_PAGE_BYTES >> 20
+            );
+            return Err(Fault::new(cause, "write the file with smaller pages, unless it is damaged"));
+        }
+        if largest > meter.room() {
+            return Err(meter.bomb());
+        }
         let codec = Some(chunk.compression())
             .filter(|it| matches!(it, Compression::GZIP(_) | Compression::BROTLI(_)));
         let left = if codec.is_some() { Compression::UNCOMPRESSED } else { chunk.compression() };
         let chunk = chunk.clone().into_builder().set_compression(left).build()?;
         let has_levels = chunk.column_descr().max_def_level() > 0;
-        Ok(Self { pages: SerializedPageReader::new(file, &chunk, rows, None)?, codec, has_levels })
+        let pages = SerializedPageReader::new(Arc::clone(file), &chunk, rows, None)?;
+        Ok(Self { pages, codec, has_levels, largest })
     }
 
     /// Decompresses all but the first `plain` bytes.
@@ -48,8 +71,8 @@ impl<R: ChunkReader> Pages<R> {
             _ => Box::new(brotli_decompressor::Decompressor::new(packed, 4096)),
         };
         let mut whole = start.to_vec();
-        if decoder.take(MAX_PAGE_BYTES).read_to_end(&mut whole)? as u64 == MAX_PAGE_BYTES {
-            return Err(implausible("more than the limit of 256 MiB"));
+        if decoder.take(self.largest + 1).read_to_end(&mut whole)? as u64 > self.largest {
+            return Err(implausible("more bytes than it declares"));
         }
         *buffer = whole.into();
         Ok(())
@@ -92,6 +115,35 @@ impl<R: ChunkReader> Pages<R> {
     }
 }
 
+/// Reads the header of each of the chunk's pages, and checks that they lie within the file.
+fn largest_page(file: &impl ChunkReader, chunk: &ColumnChunkMetaData) -> Result<u64> {
+    let (mut at, length) = chunk.byte_range();
+    let (end, mut largest) = (at.saturating_add(length), 0);
+    while at < end {
+        let (mut expanded, mut stored) = (0, 0);
+        // The crate reads a field as the type that it should have, so any other could hide a size.
+        let header = thrift::walk(file.get_read(at)?, &mut |path, kind, number| {
+            match path {
+                [2] => expanded = number.cast_unsigned(),
+                [3] => stored = number.cast_unsigned(),
+                _ => {}
+            }
+            match path {
+                [5..=8] | [5, 5] | [8, 8] => kind == STRUCT,
+                [7, 3] | [8, 7] => kind == BOOL,
+                [1..=4] | [5, 1..=4] | [7, 1..=2] | [8, 1..=6] => kind == I32,
+                _ => true,
+            }
+        });
+        at = (at + header.ok_or_else(|| implausible("a malformed header"))?).saturating_add(stored);
+        if at > file.len() {
+            return Err(implausible("more bytes than the file"));
+        }
+        largest = largest.max(expanded);
+    }
+    Ok(largest)
+}
+
 /// Passes over one run of DELTA_BINARY_PACKED numbers, if it has at most `most`.
 fn skip_deltas(bytes: &mut &[u8], most: u64) -> Option<()> {
     let [block, miniblocks, count, _first] = [varint(bytes)?, varint(bytes)?, varint(bytes)?, varint(bytes)?];
@@ -108,11 +160,6 @@ fn skip_deltas(bytes: &mut &[u8], most: u64) -> Option<()> {
         }
     }
     Some(())
-}
-
-pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
-    let length = 1 + bytes.iter().take(10).position(|byte| byte & 0x80 == 0)?;
-    Some(bytes.split_off(..length)?.iter().rev().fold(0, |sum, byte| sum << 7 | u64::from(byte & 0x7f)))
 }
 
 impl<R: ChunkReader> Iterator for Pages<R> {
