@@ -39,6 +39,7 @@ pub(super) struct Metrics {
     queue_depth: IntGauge,
     nodes: IntGauge,
     edges: IntGauge,
+    warnings: IntGauge,
     index_bytes: IntGauge,
     version: IntGaugeVec,
     reloads: IntCounterVec,
@@ -114,6 +115,7 @@ impl Metrics {
             queue_depth: gauge("effres_queue_depth", "Requests waiting for a compute thread.")?,
             nodes: gauge("effres_graph_nodes", "Nodes in the graph being served.")?,
             edges: gauge("effres_graph_edges", "Edges in the graph being served.")?,
+            warnings: gauge("effres_graph_warnings", "Warnings about the file being served.")?,
             index_bytes: gauge("effres_index_bytes", "Size of the index being served.")?,
             version: add(&registry, version)?,
             reloads: counter("effres_reloads_total", "Reloads of the graph.", &["result"])?,
@@ -178,6 +180,7 @@ impl Metrics {
     pub(super) fn serving(&self, engine: &Engine) {
         self.nodes.set(engine.graph.csr.nodes() as i64);
         self.edges.set(engine.graph.csr.edges() as i64);
+        self.warnings.set(engine.reading.warnings.len() as i64);
         self.indexed(engine);
         self.version.reset();
         self.version.with_label_values(&[&engine.version]).set(1);

@@ -117,3 +117,25 @@ fn bad_settings_and_bad_graphs_end_the_process_with_the_cause() {
     let taken = folder.serve("serve g");
     assert!(folder.refusal(&format!("serve g --listen {}", taken.address)).contains("--listen"));
 }
+
+#[test]
+fn check_prints_what_the_manual_shows_and_strict_refuses_for_a_warning() {
+    let folder = Folder::new();
+    folder.put("roads.csv", "from,to,road,km\nEly,March,A142,31\nMarch,Wisbech,A141,17\n");
+    let line = "check roads.csv --weight-column km";
+    let report = folder.stdout(line);
+    assert!(
+        include_str!("../../docs/formats.md").contains(&format!("$ effres {line}\n{report}```")),
+        "{report}"
+    );
+
+    let refused = folder.run(&format!("{line} --strict"));
+    assert_eq!((refused.status.code(), refused.stdout), (Some(1), report.into_bytes()));
+    assert!(folder.stdout(&format!("{line} --strict --weights resistance")).ends_with("no warnings\n"));
+    assert!(folder.refusal("check roads.csv --weight-column road").contains("line 2"));
+    assert!(folder.refusal("serve roads.csv --weight-column km --strict").contains("--weights resistance"));
+
+    folder.stdout("index roads.csv --weight-column km --output snapshot");
+    assert!(folder.stdout("check snapshot").contains("warning: \"km\""));
+    assert_eq!(folder.serve("serve snapshot").metric("effres_graph_warnings"), 1.0);
+}

@@ -54,6 +54,12 @@ def test_facts(visit, service):
         expect(fact(page, name)).to_have_text(value)
 
 
+def test_warnings_about_the_file_are_shown_as_text(visit, tmp_path):
+    (tmp_path / "twins.csv").write_text("from,to\n<b>Ann</b>,Bo\nBo,<b>ann</b>\n")
+    with serving(tmp_path / "twins.csv") as service:
+        expect(visit(service).locator("#warnings p")).to_contain_text('"<b>ann</b>"')
+
+
 def test_completion_offers_names_as_text(visit, service):
     page = visit(service)
     for field, prefix, names in [("source", "<", NAMES[:3]), ("target", "Zoë 漢字 a+b&", NAMES[4:5])]:

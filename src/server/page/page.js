@@ -200,6 +200,7 @@ function showFacts(graph) {
     Version: graph.graph_version,
   };
   $("facts").replaceChildren(...Object.entries(facts).map(([name, value]) => make("div", "", make("dt", "", name), make("dd", "", value))));
+  $("warnings").replaceChildren(...graph.reading.warnings.map((text) => make("p", "wide", `Warning: ${text}`)));
 }
 
 async function start(isFirst = true) {
