@@ -24,6 +24,9 @@ mod server;
 mod cli;
 
 #[cfg(test)]
+#[path = "../fuzz/mod.rs"]
+mod fuzz;
+#[cfg(test)]
 mod testing;
 
 /// Runs the command line with this process's arguments.
