@@ -1026,6 +1026,7 @@ components:
       - sketch_columns
       - sketch_modes
       - preconditioner
+      - left_out
       properties:
         build_seconds:
           type: number
@@ -1047,6 +1048,11 @@ components:
           - 'null'
           description: Null where the factor did not fit its budget.
           minimum: 0
+        left_out:
+          type: array
+          items:
+            $ref: '#/components/schemas/Omission'
+          description: What was left out or made smaller, and what would buy it.
         pairs:
           type: boolean
           description: False under `--pair-index off`.
@@ -1157,6 +1163,25 @@ components:
           items:
             type: string
           description: Up to 20, shortest first.
+    Omission:
+      type: object
+      description: A part of the index that was left out, or made smaller than is of use.
+      required:
+      - part
+      - reason
+      - index_memory
+      properties:
+        index_memory:
+          type:
+          - integer
+          - 'null'
+          description: About the `--index-memory`, in bytes, that would buy it. Null if memory is not what it lacks.
+          minimum: 0
+        part:
+          type: string
+          description: '`peel`, `factor`, `preconditioner`, `sketch`, `top`, `labels` or `sides`.'
+        reason:
+          type: string
     PairRequest:
       type: object
       required:

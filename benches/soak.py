@@ -22,6 +22,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+
 from common import report
 from common.report import Json, megabytes
 from common.service import HOST, Service, serve

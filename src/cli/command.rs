@@ -37,7 +37,7 @@ pub(super) fn load_source(common: &Common, source: &Source) -> Result<Arc<Engine
     crate::signals::exit_when_asked()?;
     terminal::start_logging(common, false);
     let engine = source.load(&Bars::default())?;
-    engine.reading.log();
+    engine.log();
     Ok(engine)
 }
 

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use super::command::{Failure, MOST_TIMEOUT_MS};
 use super::query::load_for;
 use super::settings::Common;
 use super::table::{Table, guarded};
 use super::terminal::Bars;
-use super::{Failure, MOST_TIMEOUT_MS};
 use crate::algorithms::{self, Algorithm, Interval};
 use crate::control::{Crew, Deadline};
 use crate::engine::Fields;
@@ -31,7 +31,7 @@ pub(super) struct Edges {
 impl Edges {
     pub(super) fn run(self) -> Result<(), Failure> {
         let (options, timeout) = (self.fields.options()?, self.fields.timeout(MOST_TIMEOUT_MS)?);
-        let engine = load_for(options.algorithm, &self.common, &self.graph)?;
+        let engine = load_for(options.algorithm, None, &self.common, &self.graph)?;
         let crew = Crew::new(self.common.threads());
         let (csr, names, bars) = (&engine.graph.csr, &engine.graph.names, Bars::default());
         let (mut table, mut wide) = (Table::new(&["source", "target", "resistance", "lower", "upper"])?, 0);

@@ -20,7 +20,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
-use command::{Failure, MOST_TIMEOUT_MS, load, prepare_recommender, print_json, with_spinner};
+use command::{Failure, load, prepare_recommender, print_json, with_spinner};
 use settings::Common;
 use terminal::Bars;
 

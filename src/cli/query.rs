@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::command::{Failure, MOST_TIMEOUT_MS, load, print_json, with_spinner};
+use super::command::{Failure, MOST_TIMEOUT_MS, load_source, print_json, with_spinner};
 use super::settings::Common;
 use super::table::{Table, guarded};
 use super::terminal::Bars;
@@ -35,8 +35,16 @@ pub(super) struct Query {
 }
 
 /// Loads the graph, and measures what the algorithm needs of it, so that the first pair's time is its own.
-pub(super) fn load_for(algorithm: Algorithm, common: &Common, graph: &Path) -> Result<Arc<Engine>, Failure> {
-    let engine = load(common, graph)?;
+pub(super) fn load_for(
+    algorithm: Algorithm,
+    pairs: Option<usize>,
+    common: &Common,
+    graph: &Path,
+) -> Result<Arc<Engine>, Failure> {
+    let mut source = common.source(Some(graph));
+    // A push needs the sketch, however few its pairs.
+    source.budget.pairs = pairs.filter(|_| algorithm != Algorithm::Push);
+    let engine = load_source(common, &source)?;
     if matches!(algorithm, Algorithm::Tp | Algorithm::Tpc | Algorithm::St) {
         with_spinner("measuring lambda", || engine.measure_spectrum(&Deadline::never()));
     }
@@ -47,7 +55,8 @@ impl Query {
     pub(super) fn run(self) -> Result<(), Failure> {
         let (options, timeout) = (self.fields.options()?, self.fields.timeout(MOST_TIMEOUT_MS)?);
         let pairs = self.pairs.as_deref().map(crate::input::read_pairs).transpose()?;
-        let engine = load_for(options.algorithm, &self.common, &self.graph)?;
+        let count = pairs.as_ref().map_or(1, Vec::len);
+        let engine = load_for(options.algorithm, Some(count), &self.common, &self.graph)?;
         let crew = Crew::new(self.common.threads());
         let answer = |[source, target]: &[String; 2]| {
             engine.pair([source, target], &options, &Deadline::after(timeout), &crew)

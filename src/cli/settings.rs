@@ -45,12 +45,12 @@ pub(super) struct Common {
     /// The least important level to log: error, warn, info or debug; `info,effres::request=warn` drops request lines
     #[arg(long, default_value = "info", value_name = "FILTER", value_parser = super::terminal::parse_log_level)]
     pub(super) log_level: tracing_subscriber::filter::Targets,
-    /// The most memory for the index, such as 512MiB [default: 704MiB, or 38 bytes an edge if that is more]
+    /// The most memory for the index, such as 512MiB [default: what the graph needs, within a third of the memory]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Index")]
     index_memory: Option<usize>,
-    /// The most floating-point operations for the sparse factor; 0 leaves it out
-    #[arg(long, default_value_t = Budget::default().factor_flops, value_name = "N", value_parser = parse_flops, help_heading = "Index")]
-    factor_flops: f64,
+    /// The most floating-point operations for the sparse factor; 0 leaves it out [default: 1.5e11, or 50,000 an edge if that is more]
+    #[arg(long, value_name = "N", value_parser = parse_flops, help_heading = "Index")]
+    factor_flops: Option<f64>,
     /// Switch off for a service that only recommends: each pair then takes a whole solve, and /nearest is refused
     #[arg(long, default_value = "on", value_name = "SWITCH", help_heading = "Index")]
     pair_index: Switch,

@@ -1,5 +1,7 @@
 //! What a computation may use: how long, and how many threads.
 
+mod groups;
+pub(crate) mod memory;
 pub(crate) mod quota;
 
 use std::sync::Arc;

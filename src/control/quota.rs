@@ -8,6 +8,8 @@ use std::path::Path;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::groups;
+
 /// The share of the limit above which slow threads pause. The rest is for bursts of quick work.
 const SHARE: f64 = 0.85;
 /// The share that slow threads keep between them however much quick work there is.
@@ -85,23 +87,14 @@ pub(crate) fn cpu_time() -> Duration {
 
 /// The container's CPU limit in cores, if the machine has more than that.
 pub(crate) fn container_limit() -> Option<f64> {
-    let groups = std::fs::read_to_string("/proc/self/cgroup").ok()?;
+    let listed = std::fs::read_to_string(groups::LIST).ok()?;
     // SAFETY: a call without pointers.
     let cores = unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) };
-    least_limit(&groups, Path::new("/sys/fs/cgroup")).filter(|&limit| limit < cores as f64)
+    least_limit(&listed, Path::new(groups::MOUNT)).filter(|&limit| limit < cores as f64)
 }
 
-/// The least limit of the process's control groups and their parents. A container sees its own as the root.
-fn least_limit(groups: &str, mount: &Path) -> Option<f64> {
-    let folders = groups.lines().filter_map(|line| {
-        let (_, rest) = line.split_once(':')?;
-        let (controllers, path) = rest.split_once(":/")?;
-        let is_version_1 = controllers.split(',').any(|name| name == "cpu");
-        let root = if is_version_1 { mount.join("cpu") } else { mount.to_owned() };
-        let parents = Path::new(path).ancestors().map(move |parent| root.join(parent));
-        (is_version_1 || controllers.is_empty()).then_some(parents)
-    });
-    folders.flatten().filter_map(|folder| limit_in(&folder)).min_by(f64::total_cmp)
+fn least_limit(listed: &str, mount: &Path) -> Option<f64> {
+    groups::folders(listed, mount, "cpu").iter().filter_map(|folder| limit_in(folder)).min_by(f64::total_cmp)
 }
 
 /// A group without a limit has `max` or -1 as its quota.

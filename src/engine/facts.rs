@@ -6,6 +6,7 @@ use utoipa::ToSchema;
 use super::Engine;
 use super::catalogue::CatalogueFacts;
 use crate::algorithms::recommend::{Evaluation, Parameters, Recommender};
+use crate::index::Omission;
 use crate::input::Reading;
 
 #[derive(Serialize, ToSchema)]
@@ -34,7 +35,7 @@ pub(crate) struct Facts<'a> {
     graph_bytes: usize,
     /// Two connected nodes to try.
     example: Vec<&'a str>,
-    index: IndexFacts,
+    index: IndexFacts<'a>,
     recommend: RecommendFacts,
     /// Null without `--attributes`.
     #[schema(required)]
@@ -43,7 +44,7 @@ pub(crate) struct Facts<'a> {
 }
 
 #[derive(Serialize, ToSchema)]
-struct IndexFacts {
+struct IndexFacts<'a> {
     /// All that counts towards the budget, the lists for recommendations included.
     bytes: usize,
     build_seconds: f64,
@@ -60,6 +61,8 @@ struct IndexFacts {
     sketch_modes: usize,
     /// Whether conjugate gradients use approximate Cholesky, not just the diagonal.
     preconditioner: bool,
+    /// What was left out or made smaller, and what would buy it.
+    left_out: &'a [Omission],
 }
 
 #[derive(Serialize, ToSchema)]
@@ -109,6 +112,7 @@ impl Engine {
                 sketch_columns: index.sketch.as_ref().map_or(0, |sketch| sketch.draws),
                 sketch_modes: index.sketch.as_ref().map_or(0, |sketch| sketch.modes),
                 preconditioner: index.is_preconditioned(),
+                left_out: &index.left_out,
             },
             recommend: RecommendFacts {
                 state: match recommender {

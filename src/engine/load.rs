@@ -9,7 +9,7 @@ use super::stamp::Stamp;
 use super::{Engine, Parts};
 use crate::algorithms::recommend::{Pins, Recipe, Recommender};
 use crate::graph::Graph;
-use crate::index::{Budget, Index};
+use crate::index::{self, Budget, Index, Room};
 use crate::input::{self, ReadError, ReadOptions, Reading};
 use crate::progress::Progress;
 use crate::store::{SnapshotError, is_snapshot, release_freed_memory};
@@ -100,6 +100,9 @@ impl Source {
         }
         let mut engine = Engine::build(graph, reading, &budget, progress);
         engine.parts = self.parts;
+        if !self.parts.pairs {
+            engine.index.left_out.clear();
+        }
         engine.recipe = self.recipe(&engine.graph, &engine.index);
         engine
     }
@@ -111,8 +114,9 @@ impl Source {
 
 /// The recommender gets what the pair index has left of the budget.
 fn recipe(graph: &Graph, index: &Index, budget: &Budget) -> Recipe {
-    let budget = budget.total(graph);
-    Recipe { pins: Pins::default(), seed: graph.version, budget, room: budget.saturating_sub(index.bytes()) }
+    let Room { usual, most } = budget.room(graph);
+    let room = usual.min(most.saturating_sub(index.bytes()));
+    Recipe { pins: Pins::default(), seed: graph.version, budget: usual, room }
 }
 
 /// Loads one source again and again, and builds only what has changed.
@@ -159,7 +163,7 @@ impl Loader {
 impl Engine {
     pub(crate) fn build(graph: Graph, reading: Reading, budget: &Budget, progress: &dyn Progress) -> Self {
         let start = Instant::now();
-        let index = Index::build(&graph, budget, progress);
+        let index = index::build(&graph, budget, progress);
         let recipe = recipe(&graph, &index, budget);
         Self::new(graph, index, reading, recipe, start.elapsed().as_secs_f64())
     }

@@ -147,6 +147,12 @@ impl Engine {
         self.recommender.get().ok_or_else(|| QueryError::NotReady(detail.into()))
     }
 
+    /// Says how the file was read, and what the index lacks.
+    pub(crate) fn log(&self) {
+        self.reading.log();
+        self.index.left_out.iter().for_each(|omission| tracing::info!("{omission}"));
+    }
+
     /// The memory of all that has been built for the graph and counts towards its budget.
     pub(crate) fn index_bytes(&self) -> usize {
         self.index.bytes() + self.recommender.get().map_or(0, Recommender::bytes)

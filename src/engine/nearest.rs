@@ -7,14 +7,12 @@ use utoipa::ToSchema;
 
 use super::error::{QueryError, check_count, quoted};
 use super::{Effort, Engine};
-use crate::algorithms::nearest::{Score, Scored, Search};
+use crate::algorithms::nearest::{Score, Scored, Search, is_too_late};
 use crate::algorithms::{Options, Work};
 use crate::control::Deadline;
 
 const MOST_RESULTS: u64 = 1_000;
 const MOST_CANDIDATES: usize = 10_000;
-/// A ranking whose time ran out in the queue gets no results, unless a solve costs fewer edges than this.
-const BRIEF_SOLVE: u64 = 100_000;
 
 /// What to rank.
 pub(crate) struct Wanted<'a, S> {
@@ -78,7 +76,9 @@ impl Engine {
         }
         let start = Instant::now();
         let source = self.node("source", wanted.source, true)?;
-        let is_too_late = deadline.passed() && self.index.solve_cost() > BRIEF_SOLVE;
+        // Candidates may need no solve, but all nodes do.
+        let is_too_late =
+            is_too_late(&self.index, deadline) && (wanted.candidates.is_none() || deadline.passed());
         let (nodes, unknown) = self.eligible(source, wanted, is_too_late)?;
         // There is one solve, each node may get four queries, and the ranking holds only if they all do.
         let confidence =

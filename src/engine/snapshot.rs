@@ -7,7 +7,7 @@ use super::{Engine, Parts};
 use crate::algorithms::nearest::Diagonal;
 use crate::algorithms::recommend::{Recipe, Recommender};
 use crate::graph::Graph;
-use crate::index::Index;
+use crate::index;
 use crate::store::{Reader, SnapshotError, Writer};
 
 impl Engine {
@@ -16,7 +16,7 @@ impl Engine {
         let mut writer = Writer::default();
         writer.json("reading", &self.reading);
         self.graph.save(&mut writer);
-        self.index.save(&mut writer);
+        index::save(&self.index, &mut writer);
         if let Some(diagonal) = self.diagonal.get() {
             diagonal.save(&mut writer);
         }
@@ -35,7 +35,7 @@ impl Engine {
     pub(super) fn open(path: &Path) -> Result<Self, SnapshotError> {
         let (start, reader) = (Instant::now(), Reader::open(path)?);
         let graph = Graph::load(&reader)?;
-        let index = Index::load(&reader, &graph)?;
+        let index = index::load(&reader, &graph)?;
         let recipe = Recipe::default();
         let engine = Self {
             parts: if reader.has("parts") { reader.json("parts")? } else { Parts::default() },

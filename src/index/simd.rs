@@ -1,5 +1,7 @@
 //! Vector code chosen at run time, so that the default build suits any CPU.
 
+use super::numbers::Real;
+
 /// Runs `kernel` compiled for the widest vectors that this CPU has.
 ///
 /// Only what is inlined into it benefits: mark the closure and its callees `#[inline(always)]`.
@@ -31,8 +33,8 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// `std::array::from_fn`, which is not always inlined, and then misses the wide vectors.
 #[inline(always)]
-pub(crate) fn lanes<const N: usize>(value: impl Fn(usize) -> f64) -> [f64; N] {
-    let mut values = [0.0; N];
+pub(crate) fn lanes<T: Real, const N: usize>(value: impl Fn(usize) -> T) -> [T; N] {
+    let mut values = [T::ZERO; N];
     for (lane, slot) in values.iter_mut().enumerate() {
         *slot = value(lane);
     }

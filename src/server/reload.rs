@@ -60,7 +60,7 @@ pub(super) async fn load(app: &Arc<App>, supply: &Supply) -> Result<Reloaded, St
     let loaded = loaded.await.map_err(|error| format!("loading failed: {error}"))?;
     let (engine, is_new) = loaded.map_err(|error| error.to_string())?;
     if is_new {
-        engine.reading.log();
+        engine.log();
     }
     app.metrics.serving(&engine);
     let old = app.engine.swap(Some(Arc::clone(&engine)));

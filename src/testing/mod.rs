@@ -172,8 +172,8 @@ pub(crate) fn budgets() -> [(&'static str, Budget); 6] {
         ("usual", usual),
         ("factor alone", Budget { peel_degree: 0, ..usual }),
         ("peel and factor", Budget { peel_degree: 3, ..usual }),
-        ("sketch alone", Budget { peel_degree: 0, factor_flops: 0.0, ..usual }),
-        ("peel and sketch", Budget { peel_degree: 3, factor_flops: 0.0, ..usual }),
+        ("sketch alone", Budget { peel_degree: 0, factor_flops: Some(0.0), ..usual }),
+        ("peel and sketch", Budget { peel_degree: 3, factor_flops: Some(0.0), ..usual }),
         ("nothing", Budget { bytes: Some(0), ..usual }),
     ]
 }

@@ -25,10 +25,12 @@ impl Truth {
         Self::from(component, |a, b| rows[a][network.nodes + b], |[a, b, across]| a + b - 2.0 * across)
     }
 
-    /// In whole numbers by Bareiss's method, so without any rounding, for weights that are multiples of 2⁻³⁰.
+    /// In whole numbers by Bareiss's method, so without any rounding, for weights of any size.
     pub(crate) fn exact(network: &Network) -> Self {
-        const SCALE: f64 = (1u64 << 30) as f64;
-        let (component, mut rows) = grounded(network, |weight| BigInt::from_f64(weight * SCALE).unwrap());
+        // The least power of two that makes every weight whole.
+        let is_whole = |scale: &f64| network.edges.iter().all(|edge| (edge.2 * scale).fract() == 0.0);
+        let scale = std::iter::successors(Some(1.0), |scale| Some(scale * 2.0)).find(is_whole).unwrap();
+        let (component, mut rows) = grounded(network, |weight| BigInt::from_f64(weight * scale).unwrap());
         let mut determinant = BigInt::one();
         for pivot in 0..network.nodes {
             let own = rows[pivot].clone();
@@ -41,8 +43,8 @@ impl Truth {
             determinant = own[pivot].clone();
         }
         let resistance = |[a, b, across]: [&BigInt; 3]| {
-            let quotient: BigInt = ((a + b - 2 * across) << 300) / &determinant;
-            quotient.to_f64().unwrap() * SCALE / 2f64.powi(300)
+            let quotient: BigInt = ((a + b - 2 * across) << 600) / &determinant;
+            quotient.to_f64().unwrap() / 2f64.powi(600) * scale
         };
         Self::from(component, |a, b| &rows[a][network.nodes + b], resistance)
     }

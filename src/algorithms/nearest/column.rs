@@ -9,12 +9,16 @@ use super::score::{Score, cosine_tolerance};
 use crate::algorithms::{Interval, Options};
 use crate::control::Deadline;
 use crate::graph::Graph;
-use crate::index::{Index, Potentials, Verdict};
+use crate::index::{Index, Potentials, Sum, potentials};
 use crate::store::Buffer;
 
-const ROUNDING: f64 = 1e-12;
 /// The margin of the quick tests, far above any rounding.
 const COARSE: f64 = 1e-8;
+/// The square of the factor 2 in `resistance_error`, with a margin of the same kind.
+const SQUARED_REACH: f64 = 4.1;
+/// The share of the error allowed that the solve may take, by resistance and by cosine. The diagonal gets the rest.
+const RESISTANCE_SHARE: f64 = 0.5;
+const COSINE_SHARE: f64 = 0.7;
 
 pub(super) struct Column<'a> {
     graph: &'a Graph,
@@ -52,35 +56,27 @@ impl<'a> Column<'a> {
         let mean = diagonal.map_or(0.0, |diagonal| diagonal.entries[source as usize].mean);
         let mut currents = Buffer::zeroed(graph.csr.nodes());
         currents[index.peel.position(source) as usize] = [1.0];
-        let potentials = index.potentials(currents, Some(options.risk()), |energy| {
-            let (own, error) = (energy.known[0], energy.left[0].sqrt());
-            let is_enough = match score {
-                // Nodes that this leaves in doubt get a query of their own.
-                // `own` starts from zero, so the error is scaled by its upper bound.
-                Score::Resistance => error * (own + energy.left[0]).sqrt() <= tolerance.at(own) / 2.0,
-                Score::Cosine => {
-                    error
-                        <= 0.7
-                            * cosine_tolerance(tolerance, 0.0)
-                            * (own - 2.0 * mean + grounding.mean).max(0.0).sqrt()
-                }
-            };
-            Verdict::of(is_enough, deadline.passed())
-        });
-        let ([known], [left]) = (potentials.energy.known, potentials.energy.left);
-        let node = source;
-        let source = Entry::new(
-            known,
-            Interval { lower: known * (1.0 - ROUNDING), upper: (known + left) * (1.0 + ROUNDING) },
-            mean,
-        );
+        let is_enough = |own: f64, squared_error: f64| match score {
+            // Nodes that this leaves in doubt get a query of their own.
+            // `own` starts from zero, so the error is scaled by its upper bound.
+            Score::Resistance => {
+                (squared_error * (own + squared_error)).sqrt() <= RESISTANCE_SHARE * tolerance.at(own)
+            }
+            Score::Cosine => {
+                let length = (own - 2.0 * mean + grounding.mean).max(0.0).sqrt();
+                squared_error.sqrt() <= COSINE_SHARE * cosine_tolerance(tolerance, 0.0) * length
+            }
+        };
+        let potentials = potentials(index, currents, Some(options.risk()), is_enough, deadline);
+        let (energy, rounding) = (potentials.energy, index.rounding);
+        let own = Interval { lower: energy.lower * (1.0 - rounding), upper: energy.upper * (1.0 + rounding) };
         // Potentials are zero in other components.
-        let sum: f64 =
-            potentials.values.as_flattened().chunks(1024).map(|part| part.iter().sum::<f64>()).sum();
-        let offset = sum / f64::from(graph.components.of(node).nodes) - grounding.mean;
+        let sum = Sum::of(potentials.values.as_flattened().iter().copied());
+        let offset = sum / f64::from(graph.components.of(source).nodes) - grounding.mean;
+        let source = Entry::new(own.nearest(energy.known), own, mean);
         let length = root(grounding.centred(source));
-        let (error, cosine_error) =
-            (left.sqrt(), if left > 0.0 { left.sqrt() / length.1.lower } else { 0.0 });
+        let error = energy.error.sqrt();
+        let cosine_error = if error > 0.0 { error / length.1.lower } else { 0.0 };
         Self { graph, index, diagonal, grounding, potentials, source, error, offset, length, cosine_error }
     }
 
@@ -112,8 +108,8 @@ impl<'a> Column<'a> {
     pub(super) fn resistance_within(&self, node: u32, cut: f64) -> Option<Scored> {
         let own = self.entry(node);
         let excess = self.source.lower + own.lower - 2.0 * self.across(node) - cut;
-        let is_beyond =
-            excess > COARSE * (cut + own.upper) && excess.powi(2) > 4.1 * self.error.powi(2) * own.upper;
+        let is_beyond = excess > COARSE * (cut + own.upper)
+            && excess.powi(2) > SQUARED_REACH * self.error.powi(2) * own.upper;
         (!is_beyond).then(|| self.resistance(node, own))
     }
 
@@ -131,14 +127,15 @@ impl<'a> Column<'a> {
     #[inline]
     fn negated_product(&self, node: u32, own: Entry) -> (f64, f64) {
         let across = self.across(node);
-        let error = 2.0 * self.grounding.mean_error(own) + ROUNDING * (across.abs() + self.offset.abs());
+        let error =
+            2.0 * self.grounding.mean_error(own) + self.index.rounding * (across.abs() + self.offset.abs());
         (self.offset + own.mean - across, error)
     }
 
     /// `own` is the node's entry.
     pub(super) fn resistance(&self, node: u32, own: Entry) -> Scored {
         let (source, across) = (self.source, 2.0 * self.across(node));
-        let error = self.resistance_error(own) + ROUNDING * across.abs();
+        let error = self.resistance_error(own) + self.index.rounding * across.abs();
         let interval = Interval {
             lower: (source.lower + own.lower - across - error).max(0.0),
             upper: source.upper + own.upper - across + error,

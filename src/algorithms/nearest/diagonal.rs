@@ -11,12 +11,13 @@ use bytemuck::{Pod, Zeroable};
 use crate::algorithms::{Interval, pair};
 use crate::control::{Crew, Deadline};
 use crate::graph::Graph;
-use crate::index::{Factor, Index, Verdict};
+use crate::index::{Index, Sum, inverse_diagonal, potentials};
 use crate::store::{Array, Buffer, Reader, SnapshotError, Writer};
 
 const CHUNK: usize = 4096;
 /// The squared relative error that the solve for `g` aims at.
 const MEAN_ACCURACY: f64 = 1e-18;
+/// The relative rounding of `g`.
 const ROUNDING: f64 = 1e-12;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -86,42 +87,42 @@ impl Diagonal {
         places().for_each(|(node, position)| {
             uniform[position] = [1.0 / f64::from(graph.components.of(node).nodes)]
         });
-        let means = index.potentials(uniform, None, |energy| {
-            Verdict::of(energy.left[0] <= MEAN_ACCURACY * energy.known[0], deadline.passed())
-        });
+        let means = potentials(index, uniform, None, |known, error| error <= MEAN_ACCURACY * known, deadline);
 
         let is_ground: Vec<bool> = index.grounds().collect();
         let mut groundings = vec![
-            Grounding { mean: 0.0, error: means.energy.left[0].sqrt(), node: 0 };
+            Grounding { mean: 0.0, error: means.energy.error.sqrt(), node: 0 };
             graph.components.list.len()
         ];
-        // Kahan's summation, since millions of like terms would round all one way.
-        let mut lost = vec![0.0; groundings.len()];
+        let mut sums = vec![Sum::default(); groundings.len()];
         for (node, position) in places() {
             let label = graph.components.label[node as usize] as usize;
-            let grounding = &mut groundings[label];
-            let term = means.values[position][0] / f64::from(graph.components.of(node).nodes) + lost[label];
-            let sum = grounding.mean + term;
-            (grounding.mean, lost[label]) = (sum, term - (sum - grounding.mean));
+            sums[label].add(means.values[position][0] / f64::from(graph.components.of(node).nodes));
+            groundings[label].mean = sums[label].value();
             if is_ground[position] {
-                grounding.node = node.into();
+                groundings[label].node = node.into();
             }
         }
-        let exact = if index.can_invert() {
-            Some(Factor::diagonal(index.factor.as_ref(), &index.peel, deadline)?)
+        let exact = if index.is_direct() {
+            let factor = index.factor.as_ref().map(|factor| &factor.cholesky);
+            Some(inverse_diagonal(&index.peel, factor, deadline)?)
         } else {
             None
         };
         let entry = |node: u32| {
             let position = index.peel.position(node) as usize;
             let ground = groundings[graph.components.label[node as usize] as usize].node as u32;
-            let (estimate, interval) =
-                match exact.as_ref().map(|exact| exact[position]).or((node == ground).then_some(0.0)) {
-                    Some(value) => {
-                        (value, Interval { lower: value * (1.0 - ROUNDING), upper: value * (1.0 + ROUNDING) })
-                    }
-                    None => pair::glance(graph, index, node, ground),
-                };
+            let (estimate, interval) = match exact
+                .as_ref()
+                .map(|exact| exact[position])
+                .or((node == ground).then_some(0.0))
+            {
+                Some(value) => (
+                    value,
+                    Interval { lower: value * (1.0 - index.rounding), upper: value * (1.0 + index.rounding) },
+                ),
+                None => pair::glance(graph, index, node, ground),
+            };
             Entry::new(estimate, interval, means.values[position][0])
         };
         let mut entries = Buffer::zeroed(nodes);

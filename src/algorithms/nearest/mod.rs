@@ -9,4 +9,4 @@ mod search;
 pub(crate) use diagonal::Diagonal;
 pub(crate) use rank::Scored;
 pub(crate) use score::Score;
-pub(crate) use search::Search;
+pub(crate) use search::{Search, is_too_late};

@@ -2,12 +2,19 @@
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
+use std::time::Duration;
 
 use crate::algorithms::Interval;
 use crate::control::Deadline;
 
 /// Low bits dropped from a score, so that nodes that tie but for rounding stand in node order.
 const NOISE_BITS: u32 = 14;
+/// Nodes handled between two looks at the clock, which take a millisecond or so.
+const CHECK_NODES: usize = 1 << 15;
+
+/// What it takes for each contender to pick the best few, and to sort them all.
+const SELECT_TIME: Duration = Duration::from_nanos(20);
+const SORT_TIME: Duration = Duration::from_nanos(100);
 
 /// A node with its score. Less is better.
 #[derive(Clone, Copy, Debug)]
@@ -78,16 +85,26 @@ impl Best {
     }
 }
 
+pub(super) struct Contenders {
+    nodes: Vec<Scored>,
+    /// False if the deadline passed before every node was scored.
+    are_all: bool,
+}
+
 /// The nodes that may be among the best `k`. `score` is given the score to
 /// beat, and may pass over a node that surely does not.
 pub(super) fn contenders<T>(
     nodes: impl IntoIterator<Item = T>,
     k: usize,
+    deadline: &Deadline,
     score: impl Fn(T, f64) -> Option<Scored>,
-) -> Vec<Scored> {
+) -> Contenders {
     let mut safest = Best { k, heap: BinaryHeap::new() };
     let (mut kept, mut cut) = (Vec::new(), f64::INFINITY);
-    for node in nodes {
+    for (done, node) in nodes.into_iter().enumerate() {
+        if done % CHECK_NODES == CHECK_NODES - 1 && !deadline.allows(SELECT_TIME * kept.len() as u32) {
+            return Contenders { nodes: kept, are_all: false };
+        }
         if let Some(scored) = score(node, cut).filter(|scored| scored.interval.lower <= cut) {
             safest.offer(Scored { estimate: scored.interval.upper, ..scored });
             kept.push(scored);
@@ -95,7 +112,7 @@ pub(super) fn contenders<T>(
         }
     }
     kept.retain(|scored| scored.interval.lower <= cut);
-    kept
+    Contenders { nodes: kept, are_all: true }
 }
 
 /// The best `k` in order, and whether they are right to the tolerance: each score is within `allowed`
@@ -103,7 +120,7 @@ pub(super) fn contenders<T>(
 ///
 /// `refine` narrows a score, first roughly and then, if its flag is set, in full.
 pub(super) fn best(
-    mut contenders: Vec<Scored>,
+    Contenders { nodes: mut contenders, are_all }: Contenders,
     k: usize,
     deadline: &Deadline,
     allowed: impl Fn(f64) -> f64,
@@ -114,19 +131,21 @@ pub(super) fn best(
     // The least score that a node which is left out, and not known sharply, may have.
     let mut doubt = f64::INFINITY;
     // A solve that was cut short may leave the whole graph in contention.
-    if contenders.len() > k && deadline.passed() {
+    if contenders.len() > k && !deadline.allows(SORT_TIME * contenders.len() as u32) {
         contenders.select_nth_unstable(k);
         doubt = contenders.drain(k..).map(|scored| scored.interval.lower).fold(doubt, f64::min);
     }
     contenders.sort_unstable();
+    let mut has_time = true;
     for mut scored in contenders {
         let is_out = |scored: &Scored| {
             scored.estimate >= best.cut() && scored.interval.lower >= best.cut() - allowed(best.cut())
         };
         for in_full in [false, true] {
             let is_likely = scored.estimate < best.cut();
-            if !is_sharp(&scored) && !is_out(&scored) && (in_full || !is_likely) {
+            if has_time && !is_sharp(&scored) && !is_out(&scored) && (in_full || !is_likely) {
                 scored = refine(scored, in_full);
+                has_time = !deadline.passed();
             }
         }
         if !is_sharp(&scored) && !is_out(&scored) {
@@ -136,6 +155,7 @@ pub(super) fn best(
     }
     let cut = best.cut();
     let ranked = best.heap.into_sorted_vec();
-    let converged = ranked.iter().all(is_sharp) && (doubt.is_infinite() || doubt >= cut - allowed(cut));
+    let converged =
+        are_all && ranked.iter().all(is_sharp) && (doubt.is_infinite() || doubt >= cut - allowed(cut));
     (ranked, converged)
 }

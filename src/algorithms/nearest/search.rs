@@ -10,10 +10,29 @@ use super::score::{Score, cosine_tolerance};
 use crate::algorithms::{Answer, EpsilonMode, Options, Tolerance, pair};
 use crate::control::Deadline;
 use crate::graph::Graph;
-use crate::index::Index;
+use crate::index::{Index, has_time_to_solve};
 
 /// The first, rough look at a node allows this many times the error.
 const ROUGH: f64 = 4.0;
+/// A solve that costs fewer edges than this is made even after the deadline.
+const BRIEF_SOLVE: u64 = 100_000;
+/// What a query costs apart from its edges, in edges.
+const QUERY_OVERHEAD: u64 = 1_000;
+/// Queries may run ahead of their share of a solve by one part in this many, since their costs vary.
+const HEAD_START_SHARE: u64 = 8;
+/// A ranking waits this share of its time for the diagonal, and keeps the rest for a guess without it.
+const PATIENCE: f64 = 0.8;
+/// A score is sharpened to this share of the error allowed, so that rounding does not tip it over.
+const AIM: f64 = 0.95;
+/// A direct query is tighter still, which leaves room for a better estimate than its own.
+const DIRECT_AIM: f64 = 0.7;
+/// The diagonal is sharpened only if the solve has left it this share of the error allowed. A cosine has
+/// no other way, and takes that share at least.
+const LEAST_ROOM: f64 = 0.25;
+const LEAST_COSINE_ROOM: f64 = 0.125;
+/// A relative error in `L⁺(t, t)` moves a cosine by little more than half as much, while it is below the second number.
+const UNDER_THE_ROOT: f64 = 1.6;
+const MOST_LENGTH_ERROR: f64 = 0.2;
 
 pub(crate) struct Search<'a> {
     pub(crate) graph: &'a Graph,
@@ -27,6 +46,11 @@ pub(crate) struct Search<'a> {
     pub(crate) edges: u64,
 }
 
+/// Whether a ranking of the whole graph could not end in time.
+pub(crate) fn is_too_late(index: &Index, deadline: &Deadline) -> bool {
+    index.solve_cost() > BRIEF_SOLVE && !has_time_to_solve(index, true, deadline)
+}
+
 impl<'a> Search<'a> {
     fn query(&mut self, a: u32, b: u32, tolerance: Tolerance, in_full: bool) -> Answer {
         let tolerance =
@@ -36,11 +60,15 @@ impl<'a> Search<'a> {
         answer
     }
 
-    fn column(&mut self, score: Score) -> Column<'a> {
+    /// `None` if there is no time for a solve.
+    fn column(&mut self, score: Score) -> Option<Column<'a>> {
         // Just after a start the diagonal may be on its way. Without it a ranking is a guess.
-        let patience = self.deadline.within(self.deadline.remaining().mul_f64(0.8));
+        let patience = self.deadline.within(self.deadline.remaining().mul_f64(PATIENCE));
         while self.diagonal.get().is_none() && !patience.passed() {
             std::thread::sleep(Duration::from_millis(1));
+        }
+        if is_too_late(self.index, self.deadline) {
+            return None;
         }
         let column = Column::solve(
             self.graph,
@@ -52,21 +80,25 @@ impl<'a> Search<'a> {
             self.deadline,
         );
         self.edges += column.edges();
-        column
+        Some(column)
     }
 
     /// A rough query for each node, unless that is on course to cost more than one solve.
     fn one_by_one(&mut self, nodes: &[u32]) -> Option<Vec<Scored>> {
-        /// What a query costs apart from its edges, in edges.
-        const OVERHEAD: u64 = 1_000;
         let share = self.index.solve_cost() / nodes.len() as u64;
-        let scores = (1..).zip(nodes).map(|(done, &node)| {
-            (self.edges + OVERHEAD * done <= share * (done + nodes.len() as u64 / 8)).then(|| {
-                let answer = self.query(self.source, node, self.options.tolerance, false);
-                Scored::new(node, answer.resistance, answer.interval)
-            })
-        });
-        (share > OVERHEAD).then(|| scores.collect())?
+        if share <= QUERY_OVERHEAD {
+            return None;
+        }
+        let head_start = nodes.len() as u64 / HEAD_START_SHARE;
+        let mut scores = Vec::with_capacity(nodes.len());
+        for (done, &node) in (1..).zip(nodes) {
+            if self.edges + QUERY_OVERHEAD * done > share * (done + head_start) {
+                return None;
+            }
+            let answer = self.query(self.source, node, self.options.tolerance, false);
+            scores.push(Scored::new(node, answer.resistance, answer.interval));
+        }
+        Some(scores)
     }
 
     /// The node's entry with `G(t, t)` right to `error`, from a query between it and the ground.
@@ -74,69 +106,68 @@ impl<'a> Search<'a> {
         let ground = column.ground().filter(|&ground| ground != node && !self.deadline.passed())?;
         let entry = column.entry(node);
         // On a coarse grid, so that the sketch, which gave `error`, has next to no say in what is pushed.
-        let epsilon = ((2.0 * error.max(1e-12 * entry.upper).log2()).floor() / 2.0).exp2();
+        let epsilon = ((2.0 * error.max(self.index.rounding * entry.upper).log2()).floor() / 2.0).exp2();
         let answer = self.query(node, ground, Tolerance { epsilon, mode: EpsilonMode::Absolute }, in_full);
         Some(Entry::new(answer.resistance, answer.interval, entry.mean))
     }
 
     pub(crate) fn by_resistance(&mut self, nodes: &[u32]) -> (Vec<Scored>, bool) {
-        let (contenders, column) = match self.one_by_one(nodes) {
-            Some(scores) => (rank::contenders(scores, self.k, |scored, _| Some(scored)), None),
-            None => {
-                let column = self.column(Score::Resistance);
-                (
-                    rank::contenders(nodes, self.k, |&node, cut| column.resistance_within(node, cut)),
-                    Some(column),
-                )
+        let (k, deadline, tolerance) = (self.k, self.deadline, self.options.tolerance);
+        let allowed = |score| tolerance.at(score);
+        if let Some(scores) = self.one_by_one(nodes) {
+            let contenders = rank::contenders(scores, k, &Deadline::never(), |scored, _| Some(scored));
+            return rank::best(contenders, k, deadline, allowed, |scored, in_full| {
+                self.directly(scored, false, in_full)
+            });
+        }
+        let Some(column) = self.column(Score::Resistance) else { return (Vec::new(), false) };
+        let contenders =
+            rank::contenders(nodes, k, deadline, |&node, cut| column.resistance_within(node, cut));
+        rank::best(contenders, k, deadline, allowed, |scored, in_full| {
+            match self.by_column(&column, scored, in_full) {
+                Some(better) if !in_full || better.is_sharp(allowed) => better,
+                _ => self.directly(scored, true, in_full),
             }
-        };
-        let tolerance = self.options.tolerance;
-        rank::best(
-            contenders,
-            self.k,
-            self.deadline,
-            |score| tolerance.at(score),
-            |scored, in_full| {
-                // Most of a resistance is the source's part, which the solve has settled.
-                let by_column = column.as_ref().and_then(|column| {
-                    let allowed = tolerance.at(scored.interval.lower);
-                    let room = 0.95 * allowed - column.resistance_error(column.entry(scored.node));
-                    let entry = (room > allowed / 4.0)
-                        .then(|| self.sharpen(column, scored.node, room, in_full))??;
-                    Some(column.resistance(scored.node, entry))
-                });
-                match by_column {
-                    Some(better) if !in_full || better.is_sharp(|score| tolerance.at(score)) => better,
-                    _ if self.deadline.passed() => scored,
-                    _ => self.directly(scored, column.is_some(), in_full),
-                }
-            },
-        )
+        })
+    }
+
+    /// Narrows a resistance by its node's part alone. The source's, which is most, the solve has settled.
+    fn by_column(&mut self, column: &Column, scored: Scored, in_full: bool) -> Option<Scored> {
+        let allowed = self.options.tolerance.at(scored.interval.lower);
+        let room = AIM * allowed - column.resistance_error(column.entry(scored.node));
+        if room <= LEAST_ROOM * allowed {
+            return None;
+        }
+        let entry = self.sharpen(column, scored.node, room, in_full)?;
+        Some(column.resistance(scored.node, entry))
     }
 
     /// Narrows a resistance by a query between its two nodes.
     fn directly(&mut self, scored: Scored, from_column: bool, in_full: bool) -> Scored {
+        if self.deadline.passed() {
+            return scored;
+        }
         let asked = self.options.tolerance;
         let tighter = |share: f64| Tolerance { epsilon: share * asked.epsilon, ..asked };
-        // A little tighter than asked, which leaves room for a better estimate than the query's own.
-        let answer = self.query(self.source, scored.node, tighter(0.7), in_full);
+        let answer = self.query(self.source, scored.node, tighter(DIRECT_AIM), in_full);
         // The column's estimates share the source's part of the error, so they keep the finer order.
         let estimate = if from_column { scored.estimate } else { answer.resistance };
-        let inner = tighter(0.95).estimates(answer.interval);
+        let inner = tighter(AIM).estimates(answer.interval);
         Scored::new(scored.node, inner.map_or(estimate, |inner| inner.nearest(estimate)), answer.interval)
     }
 
     pub(crate) fn by_cosine(&mut self, nodes: &[u32]) -> (Vec<Scored>, bool) {
-        let (column, tolerance) = (self.column(Score::Cosine), self.options.tolerance);
-        let contenders =
-            rank::contenders(nodes, self.k, |&node, cut| column.negated_cosine_within(node, cut));
+        let Some(column) = self.column(Score::Cosine) else { return (Vec::new(), false) };
+        let tolerance = self.options.tolerance;
+        let contenders = rank::contenders(nodes, self.k, self.deadline, |&node, cut| {
+            column.negated_cosine_within(node, cut)
+        });
         let allowed = |score| cosine_tolerance(tolerance, score);
         rank::best(contenders, self.k, self.deadline, allowed, |scored, in_full| {
             let ends = [scored.interval.lower.abs(), scored.interval.upper.abs()];
             let allowed = allowed(ends[0].min(ends[1]));
-            let room = (allowed - column.cosine_error).max(allowed / 8.0);
-            // A relative error in `L⁺(t, t)` counts little more than half, under the root.
-            let share = (1.6 * room / ends[0].max(ends[1])).min(0.2);
+            let room = (allowed - column.cosine_error).max(LEAST_COSINE_ROOM * allowed);
+            let share = (UNDER_THE_ROOT * room / ends[0].max(ends[1])).min(MOST_LENGTH_ERROR);
             let (estimate, range) = column.centred(column.entry(scored.node));
             let entry = self.sharpen(&column, scored.node, share * range.lower.max(estimate / 2.0), in_full);
             entry.map_or(scored, |entry| column.negated_cosine(scored.node, entry))

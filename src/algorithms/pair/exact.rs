@@ -5,17 +5,18 @@ use std::time::Duration;
 use super::reduced::Reduced;
 use crate::algorithms::{Algorithm, Answer, Guarantee, Interval, Tolerance, Work};
 use crate::control::Deadline;
-use crate::index::{Energy, Index, PathScratch, Verdict};
+use crate::index::{self, Index, Pace, PathScratch, has_time_to_solve};
 use crate::store::Buffer;
 
 /// An interval this narrow, relative to its value, is called exact.
 const EXACT: f64 = 1e-10;
 /// A path that reads fewer entries than this runs even after the deadline.
 const BRIEF_PATH: f32 = 50_000.0;
-/// Nanoseconds that no machine beats: for an entry of a path, and for an entry of the core in the
-/// shortest solve. Neither can be interrupted, so neither starts without that much time.
+/// The nanoseconds for an entry of a path that no machine beats. A path cannot be interrupted, so it
+/// does not start without that much time.
 const PATH_NANOS: f32 = 0.2;
-const SOLVE_NANOS: u64 = 3;
+/// A solve that stalls with its ends more than this factor apart has got nowhere.
+const NOWHERE: f64 = 2.0;
 
 /// How far conjugate gradients go.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,21 +38,29 @@ pub(super) fn run(
 ) -> Answer {
     let has_time =
         |cost: f32| cost < BRIEF_PATH || deadline.allows(Duration::from_nanos((PATH_NANOS * cost) as u64));
-    let shortest_solve = Duration::from_nanos(SOLVE_NANOS * index.core.csr.targets.len() as u64);
     let (interval, edges) = match &index.factor {
         _ if pair.currents.is_empty() => (pair.total(0.0, 0.0), 0),
         Some(factor) if has_time(factor.path_cost(pair.currents)) => {
             let path = factor.energy(pair.currents, scratch);
             (pair.total(path.energy - path.error, path.energy + path.error), path.entries_read)
         }
-        None if deadline.allows(shortest_solve) => iterate(index, pair, tolerance, aim, deadline),
+        None if has_time_to_solve(index, false, deadline) => {
+            return iterate(index, pair, tolerance, aim, deadline);
+        }
         _ => (pair.total(0.0, f64::INFINITY), 0),
     };
-    // A tree bound is loose, so after an iteration the truth is near the lower end.
-    let is_iterated = index.factor.is_none() && edges > 0;
-    let estimate = if is_iterated { interval.lower } else { interval.middle() };
+    answer(pair, interval.middle(), interval, tolerance, edges, true)
+}
+
+fn answer(
+    pair: &Reduced,
+    estimate: f64,
+    interval: Interval,
+    tolerance: Tolerance,
+    edges: u64,
+    is_certain: bool,
+) -> Answer {
     let work = Work { edges: pair.edges + edges, ..Work::default() };
-    let is_certain = !is_iterated || aim == Aim::Exact;
     let guarantee = if is_certain && is_exact(interval) { Guarantee::Exact } else { Guarantee::Bounded };
     Answer { guarantee, ..Answer::new(Algorithm::Exact, estimate, interval, tolerance, work) }
 }
@@ -60,24 +69,21 @@ fn is_exact(interval: Interval) -> bool {
     Tolerance::relative(EXACT).accepts(interval)
 }
 
-fn iterate(
-    index: &Index,
-    pair: &Reduced,
-    tolerance: Tolerance,
-    aim: Aim,
-    deadline: &Deadline,
-) -> (Interval, u64) {
+fn iterate(index: &Index, pair: &Reduced, tolerance: Tolerance, aim: Aim, deadline: &Deadline) -> Answer {
     let mut currents = Buffer::zeroed(index.core.nodes());
     for &(node, current) in pair.currents {
         currents[node as usize] = [current];
     }
-    let interval = |&Energy { known: [known], least: [least], left: [left], .. }: &Energy<1>| {
-        pair.total(known + least, known + left)
-    };
     let risk = if let Aim::Tolerance { risk } = aim { Some(risk) } else { None };
-    let (solver, energy) = index.iterate(&currents, risk, |energy| {
-        let interval = interval(energy);
-        Verdict::of(tolerance.accepts(interval) && (risk.is_some() || is_exact(interval)), deadline.passed())
-    });
-    (interval(&energy), (solver.iterations * index.core.csr.targets.len()) as u64)
+    let is_enough = |known: f64, least: f64, most: f64| {
+        let interval = pair.total(known + least, known + most);
+        tolerance.accepts(interval) && (risk.is_some() || is_exact(interval))
+    };
+    let solved = index::iterate(index, &currents, risk, &is_enough, &mut Pace::new(deadline));
+    let interval = pair.total(solved.energy.lower, solved.energy.upper);
+    // The tree's bound is loose, so the truth is near the lower end. But iteration gets nowhere only if
+    // the weights are very far apart, and then the strongest path, which the tree takes, is nearly all.
+    let got_nowhere = solved.energy.has_stalled && NOWHERE * interval.lower < interval.upper;
+    let estimate = if got_nowhere { interval.upper } else { interval.lower };
+    answer(pair, estimate, interval, tolerance, solved.edges, aim == Aim::Exact)
 }

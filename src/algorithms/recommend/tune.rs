@@ -22,7 +22,7 @@ const LISTS: usize = 5_000;
 const FEWEST_LISTS: usize = 200;
 /// Users stop being drawn once they have this many rows in all, with no user counting for more than
 /// the second number. That bounds the time for each setting.
-const MOST_ROWS: usize = 600_000;
+const MOST_ROWS: usize = 250_000;
 const MOST_ROWS_A_USER: usize = 2_000;
 
 const WEIGHT_EXPONENTS: [f64; 3] = [0.5, 0.25, 0.0];

@@ -2,7 +2,9 @@
 
 mod nearest;
 mod pairs;
+mod plans;
 mod recommending;
+mod rounding;
 mod snapshots;
 mod walks;
 

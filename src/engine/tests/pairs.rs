@@ -119,7 +119,7 @@ fn a_long_strip_gets_labels_that_agree_with_iteration_for_less_work() {
     let budget = Budget { peel_degree: 3, ..Budget::default() };
     let labelled = network.engine(&budget);
     let tight = network.engine(&Budget { bytes: Some(labelled.index.bytes() - 1), ..budget });
-    let iterated = network.engine(&Budget { factor_flops: 0.0, ..budget });
+    let iterated = network.engine(&Budget { factor_flops: Some(0.0), ..budget });
     let has_labels = |engine: &Engine| engine.index.factor.as_ref().unwrap().has_labels();
     assert!(has_labels(&labelled) && !has_labels(&tight));
     let options = options(Algorithm::Exact, 1e-9);

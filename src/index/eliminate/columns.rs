@@ -5,8 +5,12 @@
 
 use std::ops::Range;
 
+use crate::index::numbers::Real;
 use crate::index::simd::{lanes, vectorized};
-use crate::store::Array;
+use crate::store::{Array, prefetch};
+
+/// How many entries before its turn a row is fetched.
+const AHEAD: usize = 24;
 
 pub(crate) struct Columns {
     /// The node that each column eliminates.
@@ -72,16 +76,25 @@ impl Columns {
         self.offsets[column] as usize..self.offsets[column + 1] as usize
     }
 
+    /// Starts loading the values of these entries' rows, where each is a cache line of its own.
+    #[inline(always)]
+    fn fetch<T, const N: usize>(&self, entries: Range<usize>, values: &[[T; N]]) {
+        if N > 1 {
+            self.rows.get(entries).into_iter().flatten().for_each(|&row| prefetch(values, row as usize));
+        }
+    }
+
     /// Passes each eliminated node's current on. Its own entry keeps what it held at its turn.
-    pub(crate) fn forward<const N: usize>(&self, values: &mut [[f64; N]]) {
+    pub(crate) fn forward<T: Real, const N: usize>(&self, values: &mut [[T; N]]) {
         vectorized(
             #[inline(always)]
             || {
                 for (column, &node) in self.nodes.iter().enumerate() {
                     let (current, entries) = (values[node as usize], self.entries(column));
+                    self.fetch(entries.start + AHEAD..entries.end + AHEAD, values);
                     for (&row, &share) in self.rows[entries.clone()].iter().zip(&self.shares[entries]) {
                         let old = values[row as usize];
-                        values[row as usize] = lanes(|lane| old[lane] + share * current[lane]);
+                        values[row as usize] = lanes(|lane| old[lane] + T::of(share) * current[lane]);
                     }
                 }
             },
@@ -89,17 +102,21 @@ impl Columns {
     }
 
     /// After `forward`, and with potentials in place for the nodes that remain, gives all the others.
-    pub(crate) fn backward<const N: usize>(&self, values: &mut [[f64; N]]) {
+    pub(crate) fn backward<T: Real, const N: usize>(&self, values: &mut [[T; N]]) {
         vectorized(
             #[inline(always)]
             || {
                 for (column, &node) in self.nodes.iter().enumerate().rev() {
                     let entries = self.entries(column);
+                    self.fetch(
+                        entries.start.saturating_sub(AHEAD)..entries.end.saturating_sub(AHEAD),
+                        values,
+                    );
                     let mut potential =
-                        lanes(|lane| values[node as usize][lane] * self.inverse_pivots[column]);
+                        lanes(|lane| values[node as usize][lane] * T::of(self.inverse_pivots[column]));
                     for (&row, &share) in self.rows[entries.clone()].iter().zip(&self.shares[entries]) {
                         let other = values[row as usize];
-                        potential = lanes(|lane| potential[lane] + share * other[lane]);
+                        potential = lanes(|lane| potential[lane] + T::of(share) * other[lane]);
                     }
                     values[node as usize] = potential;
                 }

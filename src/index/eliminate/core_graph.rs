@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::graph::Csr;
+use crate::index::numbers::{Real, Sum, reciprocal};
 use crate::index::simd::{lanes, vectorized};
 use crate::index::solve::tree::Tree;
 use crate::store::{Array, prefetch};
@@ -16,20 +17,37 @@ pub(crate) struct Core {
     /// Times a node's squared residual, the energy that pushing it gains for each edge scanned.
     pub(crate) yields: Array<f64>,
     pub(crate) tree: Tree,
+    /// The greatest resistance from a node to its ground along the tree.
+    pub(crate) most_span: f64,
+    /// That times the greatest degree: how many times its size a potential may have to resolve.
+    pub(crate) range: f64,
 }
 
 impl Core {
+    /// Its degree, its yield, its span and its branch.
+    pub(crate) const BYTES_A_NODE: usize = 40;
+
     /// The ground of each component is its last node if `ground_last`, else its strongest.
     pub(crate) fn new(csr: Csr, ground_last: bool) -> Self {
         let mut nodes: Vec<u32> = (0..csr.nodes() as u32).collect();
-        let degrees: Array<f64> = nodes.iter().map(|&node| csr.degree(node)).collect();
+        let degree = |&node: &u32| match csr.weights.get(csr.entries(node)) {
+            Some(weights) => Sum::of(weights.iter().copied()),
+            None => csr.entries(node).len() as f64,
+        };
+        let degrees: Array<f64> = nodes.iter().map(degree).collect();
         let cost = |node: u32| (csr.entries(node).len() + PUSH_OVERHEAD) as f64;
         let yields = nodes.iter().map(|&node| reciprocal(degrees[node as usize] * cost(node))).collect();
         if !ground_last {
             nodes.sort_by_key(|&node| degrees[node as usize].to_bits());
         }
         let tree = Tree::grow(&csr, nodes.into_iter().rev());
-        Self { csr, degrees, yields, tree }
+        Self::from_parts(csr, degrees, yields, tree)
+    }
+
+    pub(crate) fn from_parts(csr: Csr, degrees: Array<f64>, yields: Array<f64>, tree: Tree) -> Self {
+        let most = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
+        let most_span = most(&tree.spans);
+        Self { range: most(&degrees) * most_span, most_span, csr, degrees, yields, tree }
     }
 
     pub(crate) fn nodes(&self) -> usize {
@@ -37,7 +55,7 @@ impl Core {
     }
 
     /// `currents = L · potentials`.
-    pub(crate) fn apply<const N: usize>(&self, potentials: &[[f64; N]], currents: &mut [[f64; N]]) {
+    pub(crate) fn apply<T: Real, const N: usize>(&self, potentials: &[[T; N]], currents: &mut [[T; N]]) {
         in_parts(currents, |first, part| self.apply_from(first, potentials, part));
     }
 
@@ -56,10 +74,16 @@ impl Core {
         }
     }
 
-    fn apply_from<const N: usize>(&self, first: usize, potentials: &[[f64; N]], currents: &mut [[f64; N]]) {
+    fn apply_from<T: Real, const N: usize>(
+        &self,
+        first: usize,
+        potentials: &[[T; N]],
+        currents: &mut [[T; N]],
+    ) {
         const AHEAD: usize = 32;
+        const CACHED_BYTES: usize = 2 << 20;
         let targets = &*self.csr.targets;
-        let beyond_cache = size_of_val(potentials) > 8 << 20;
+        let beyond_cache = size_of_val(potentials) > CACHED_BYTES;
         vectorized(
             #[inline(always)]
             || {
@@ -86,9 +110,9 @@ impl Core {
 
 /// Runs `task` on parts of `values`, each with its first node. Only building solves for several
 /// currents at once, so only then are the pool's other threads used.
-pub(crate) fn in_parts<const N: usize>(
-    values: &mut [[f64; N]],
-    task: impl Fn(usize, &mut [[f64; N]]) + Sync,
+pub(crate) fn in_parts<T: Real, const N: usize>(
+    values: &mut [[T; N]],
+    task: impl Fn(usize, &mut [[T; N]]) + Sync,
 ) {
     const PART: usize = 1 << 16;
     if N == 1 {
@@ -100,11 +124,11 @@ pub(crate) fn in_parts<const N: usize>(
 
 /// The current that leaves a node. Differences are taken first, so a strong edge loses nothing.
 #[inline(always)]
-pub(crate) fn outflow<const N: usize>(csr: &Csr, node: u32, potentials: &[[f64; N]]) -> [f64; N] {
+pub(crate) fn outflow<T: Real, const N: usize>(csr: &Csr, node: u32, potentials: &[[T; N]]) -> [T; N] {
     let (own, entries) = (potentials[node as usize], csr.entries(node));
     let (fours, rest) = csr.targets[entries.clone()].as_chunks::<4>();
     // Four partial sums hide the adder's latency.
-    let mut sums = [[0.0; N]; 4];
+    let mut sums = [[T::ZERO; N]; 4];
     if let Some(weights) = csr.weights.get(entries) {
         let (four_weights, rest_weights) = weights.as_chunks::<4>();
         for (nodes, weights) in fours.iter().zip(four_weights) {
@@ -129,14 +153,9 @@ pub(crate) fn outflow<const N: usize>(csr: &Csr, node: u32, potentials: &[[f64; 
 }
 
 #[inline(always)]
-fn add_drop<const N: usize>(sum: &mut [f64; N], weight: f64, from: &[f64; N], to: &[f64; N]) {
+fn add_drop<T: Real, const N: usize>(sum: &mut [T; N], weight: f64, from: &[T; N], to: &[T; N]) {
+    let weight = T::of(weight);
     for lane in 0..N {
-        sum[lane] += weight * (from[lane] - to[lane]);
+        sum[lane] = sum[lane] + weight * (from[lane] - to[lane]);
     }
-}
-
-/// Zero for zero: a node without edges takes no part.
-#[inline(always)]
-pub(crate) fn reciprocal(value: f64) -> f64 {
-    if value > 0.0 { 1.0 / value } else { 0.0 }
 }

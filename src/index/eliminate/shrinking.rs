@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::columns::Record;
 use crate::graph::Csr;
+use crate::index::numbers::Sum;
 use crate::store::Buffer;
 
 const ABSENT: u32 = u32::MAX;
@@ -35,6 +36,8 @@ pub(crate) struct Shrinking<'a> {
     floors: Vec<u32>,
     /// Where each neighbour stands in the list being tidied.
     slots: Vec<u32>,
+    /// The conductance to each of them. Two hubs may have a million edges in parallel.
+    sums: Vec<Sum>,
     pub(crate) record: Record,
 }
 
@@ -47,6 +50,7 @@ impl<'a> Shrinking<'a> {
             states: vec![State::Shared; nodes],
             floors: (0..nodes as u32).map(|node| base.entries(node).len() as u32).collect(),
             slots: vec![ABSENT; nodes],
+            sums: Vec::new(),
             record: Record::new(),
         }
     }
@@ -67,17 +71,23 @@ impl<'a> Shrinking<'a> {
         if self.floors[node as usize] as usize > most {
             return false;
         }
-        let mut slots = std::mem::take(&mut self.slots);
+        let (mut slots, mut sums) = (std::mem::take(&mut self.slots), std::mem::take(&mut self.sums));
         star.clear();
-        self.links(node).for_each(|link| match slots[link.node as usize] {
-            ABSENT => {
-                slots[link.node as usize] = star.len() as u32;
+        sums.clear();
+        self.links(node).for_each(|link| {
+            let slot = &mut slots[link.node as usize];
+            if *slot == ABSENT {
+                *slot = star.len() as u32;
                 star.push(link);
+                sums.push(Sum::default());
             }
-            slot => star[slot as usize].weight += link.weight,
+            sums[*slot as usize].add(link.weight);
         });
-        star.iter().for_each(|link| slots[link.node as usize] = ABSENT);
-        self.slots = slots;
+        for (link, sum) in star.iter_mut().zip(&sums) {
+            link.weight = sum.value();
+            slots[link.node as usize] = ABSENT;
+        }
+        (self.slots, self.sums) = (slots, sums);
         self.floors[node as usize] = star.len() as u32;
         if star.len() > most {
             self.lists[node as usize].clone_from(star);
@@ -134,26 +144,18 @@ impl<'a> Shrinking<'a> {
 
 /// Builds a graph from its rows, which may be unsorted and name a neighbour more than once.
 pub(crate) fn collect_rows(nodes: usize, row: impl Fn(usize, &mut Vec<Link>) + Sync) -> Csr {
-    // A stable sort adds parallel edges in the same order at both ends, so weights stay symmetric.
-    let merged = |node: usize, links: &mut Vec<Link>| {
+    // Rows are made twice, first for their lengths, so that no second copy of the graph is held.
+    let length = |(links, ends): &mut (Vec<Link>, Vec<u32>), node| {
         links.clear();
         row(node, links);
-        links.sort_by_key(|link| link.node);
-        links.dedup_by(|later, kept| {
-            let parallel = { later.node } == { kept.node };
-            if parallel {
-                kept.weight += later.weight;
-            }
-            parallel
-        });
-    };
-    // Rows are made twice, first for their lengths, so that no second copy of the graph is held.
-    let length = |links: &mut Vec<Link>, node| {
-        merged(node, links);
-        links.len() as u32
+        ends.clear();
+        ends.extend(links.iter().map(|link| link.node));
+        ends.sort_unstable();
+        ends.dedup();
+        ends.len() as u32
     };
     let mut offsets = vec![0];
-    offsets.par_extend((0..nodes).into_par_iter().map_init(Vec::new, length));
+    offsets.par_extend((0..nodes).into_par_iter().map_init(Default::default, length));
     for node in 0..nodes {
         offsets[node + 1] += offsets[node];
     }
@@ -162,9 +164,13 @@ pub(crate) fn collect_rows(nodes: usize, row: impl Fn(usize, &mut Vec<Link>) + S
     let lengths = || offsets.windows(2).map(|ends| (ends[1] - ends[0]) as usize);
     let rows = split(&mut targets, lengths()).into_par_iter().zip(split(&mut weights, lengths()));
     rows.enumerate().for_each_init(Vec::new, |links, (node, (targets, weights))| {
-        merged(node, links);
-        for (at, link) in links.iter().enumerate() {
-            (targets[at], weights[at]) = (link.node, link.weight);
+        links.clear();
+        row(node, links);
+        // A stable sort adds parallel edges in the same order at both ends, so weights stay symmetric.
+        links.sort_by_key(|link| link.node);
+        for (at, parallel) in links.chunk_by(|a, b| { a.node } == { b.node }).enumerate() {
+            targets[at] = parallel[0].node;
+            weights[at] = Sum::of(parallel.iter().map(|link| link.weight));
         }
     });
     Csr { offsets: offsets.into(), targets: targets.into(), weights: weights.into() }

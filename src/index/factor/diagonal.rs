@@ -7,62 +7,64 @@
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
-use super::Factor;
+use super::cholesky::Cholesky;
 use super::layout::Panel;
 use crate::control::Deadline;
-use crate::index::Peel;
+use crate::index::eliminate::peel::Peel;
 use crate::index::simd::{add_scaled, dot, vectorized};
 use crate::store::Buffer;
 
-impl Factor {
-    /// `G(v, v)` for every position, or `None` if the deadline passes. Takes the factor's memory again.
-    pub(crate) fn diagonal(factor: Option<&Self>, peel: &Peel, deadline: &Deadline) -> Option<Vec<f64>> {
-        let mut inverse = Buffer::zeroed(factor.map_or(0, Self::entries));
-        for (factor, panel) in factor
-            .iter()
-            .flat_map(|factor| factor.layout.panels.iter().rev().map(move |panel| (factor, panel)))
-        {
-            let (own, later) = inverse[panel.values().start..].split_at_mut(panel.values().len());
-            factor.invert_panel(panel, own, later);
-            if deadline.passed() {
-                return None;
-            }
+/// `G(v, v)` for every position, or `None` if the deadline passes. Borrows the factor's memory again.
+/// There is no factor where the peel leaves no core.
+pub(crate) fn inverse_diagonal(
+    peel: &Peel,
+    factor: Option<&Cholesky>,
+    deadline: &Deadline,
+) -> Option<Vec<f64>> {
+    let Some(factor) = factor else { return Some(through_peel(peel, 0, |_, _| 0.0)) };
+    let mut inverse = Buffer::zeroed(factor.shares.len());
+    for panel in factor.layout.panels.iter().rev() {
+        let (own, later) = inverse[panel.values().start..].split_at_mut(panel.values().len());
+        factor.invert_panel(panel, own, later);
+        if deadline.passed() {
+            return None;
         }
-        let (columns, peeled) = (&peel.columns, peel.len() as u32);
-        let on_core = |row: u32, column: u32| {
-            factor.map_or(0.0, |factor| inverse[factor.place(row - peeled, column - peeled)])
-        };
-        let mut diagonal = vec![0.0; peel.len()];
-        diagonal.extend(
-            (peeled..)
-                .take(factor.map_or(0, |factor| factor.inverse_pivots.len()))
-                .map(|node| on_core(node, node)),
-        );
-        let mut entries = vec![0.0; columns.rows.len()];
-        for column in (0..peel.len()).rev() {
-            let own = columns.entries(column);
-            for a in own.clone() {
-                let first = columns.rows[a];
-                entries[a] += columns.shares[a] * diagonal[first as usize];
-                for b in a + 1..own.end {
-                    let between = if first < peeled {
-                        let theirs = columns.entries(first as usize);
-                        columns.rows[theirs.clone()]
-                            .binary_search(&columns.rows[b])
-                            .map_or(0.0, |rank| entries[theirs.start + rank])
-                    } else {
-                        on_core(columns.rows[b], first)
-                    };
-                    entries[a] += columns.shares[b] * between;
-                    entries[b] += columns.shares[a] * between;
-                }
-            }
-            diagonal[column] =
-                columns.inverse_pivots[column] + dot(&columns.shares[own.clone()], &entries[own]);
-        }
-        Some(diagonal)
     }
+    Some(through_peel(peel, factor.nodes(), |row, column| inverse[factor.place(row, column)]))
+}
 
+/// The whole diagonal, given `G` on and below the core's diagonal, where the factor has entries.
+fn through_peel(peel: &Peel, core_nodes: usize, on_core: impl Fn(u32, u32) -> f64) -> Vec<f64> {
+    let (columns, peeled) = (&peel.columns, peel.len() as u32);
+    let mut diagonal = vec![0.0; peel.len()];
+    diagonal.extend((0..core_nodes as u32).map(|node| on_core(node, node)));
+    // `G` between each eliminated node and its rows, laid out as the shares are.
+    let mut entries = vec![0.0; columns.rows.len()];
+    let between = |entries: &[f64], earlier: u32, later: u32| {
+        if earlier >= peeled {
+            return on_core(later - peeled, earlier - peeled);
+        }
+        let theirs = columns.entries(earlier as usize);
+        let rank = columns.rows[theirs.clone()].binary_search(&later);
+        rank.map_or(0.0, |rank| entries[theirs.start + rank])
+    };
+    for column in (0..peel.len()).rev() {
+        let own = columns.entries(column);
+        // `G(v, a)` is the mean of `G(b, a)` over the rows `b`, by their shares.
+        for a in own.clone() {
+            entries[a] += columns.shares[a] * diagonal[columns.rows[a] as usize];
+            for b in a + 1..own.end {
+                let shared = between(&entries, columns.rows[a], columns.rows[b]);
+                entries[a] += columns.shares[b] * shared;
+                entries[b] += columns.shares[a] * shared;
+            }
+        }
+        diagonal[column] = columns.inverse_pivots[column] + dot(&columns.shares[own.clone()], &entries[own]);
+    }
+    diagonal
+}
+
+impl Cholesky {
     /// Where the entry on or below the diagonal lies among the panels' values.
     fn place(&self, row: u32, column: u32) -> usize {
         let panel = &self.layout.panels[self.layout.panel_of[column as usize] as usize];
@@ -73,6 +75,13 @@ impl Factor {
 
     /// Fills a panel of the inverse, its square part in full, from the values of the later panels.
     fn invert_panel(&self, panel: &Panel, own: &mut [f64], later: &[f64]) {
+        self.add_rows_below(panel, own, later);
+        self.add_own_rows(panel, own);
+    }
+
+    /// Sets `own`'s lower part to `G(rows, rows)` times the shares. The rows come in runs, each within
+    /// one later panel, which holds `G` between that run and all rows from it on.
+    fn add_rows_below(&self, panel: &Panel, own: &mut [f64], later: &[f64]) {
         let (width, height, rows) = (panel.width as usize, panel.height(), self.layout.rows(panel));
         let (mut start, mut block, mut slots) = (0, Vec::new(), Vec::new());
         for run in
@@ -80,6 +89,7 @@ impl Factor {
         {
             let above = &self.layout.panels[self.layout.panel_of[run[0] as usize] as usize];
             let (theirs, mut rank) = (self.layout.rows(above), 0);
+            // Where in that panel each of these rows lies: first among its own nodes, then below them.
             slots.clear();
             slots.extend(run.iter().map(|&row| (row - above.first) as usize));
             for &row in &rows[start + run.len()..] {
@@ -111,6 +121,11 @@ impl Factor {
             );
             start = beyond;
         }
+    }
+
+    /// Adds what passes through the panel's own later nodes, from its last column to its first.
+    fn add_own_rows(&self, panel: &Panel, own: &mut [f64]) {
+        let (width, height) = (panel.width as usize, panel.height());
         vectorized(
             #[inline(always)]
             || {

@@ -4,9 +4,9 @@
 //! root. A current's energy is the squared length of a sum of labels, so it reads a vector for each
 //! of its nodes, where the path reads a panel for each ancestor.
 
+use super::cholesky::Cholesky;
+use super::costs::{ENTRY_ERROR, PathEnergy};
 use super::layout::Layout;
-use super::path::PathEnergy;
-use super::{ENTRY_ERROR, Factor};
 use crate::index::simd::{add_scaled, dot, vectorized};
 use crate::store::{Array, Buffer, Reader, SnapshotError, Writer, prefetch};
 
@@ -128,65 +128,46 @@ impl Labels {
         let error = ENTRY_ERROR * lengths;
         PathEnergy { energy, error: error * (2.0 * energy.sqrt() + error), entries_read }
     }
-}
 
-impl Factor {
-    /// Stores the labels if they fit `most_bytes`, and halve the mean path's cost.
-    pub(crate) fn label(&mut self, most_bytes: usize) {
-        if self.top.covers_all() {
-            return;
-        }
-        let (layout, places) = (&self.layout, places(&self.layout));
+    /// Their size, if they would halve the mean path's cost.
+    pub(super) fn bytes_if_worthwhile(layout: &Layout, path_costs: &[f32]) -> Option<usize> {
+        let places = places(layout);
         let (mut by_labels, mut by_paths, mut work) = (0.0, 0.0, 0usize);
         for (place, &panel) in places.iter().zip(&*layout.panel_of) {
             by_labels += f64::from(USUAL_NODES * place.cost());
-            by_paths += f64::from(self.path_costs[panel as usize]);
+            by_paths += f64::from(path_costs[panel as usize]);
             work = work.saturating_add(place.depth as usize * layout.panels[panel as usize].height());
         }
         let entries = entry_count(&places);
-        let fits = entries <= MOST_ENTRIES && size_of_val(&*places) + 8 * entries <= most_bytes;
-        if fits && work <= MOST_WORK && 2.0 * by_labels <= by_paths {
-            self.labels = Some(self.labels_at(places));
-        }
+        let is_worthwhile = entries <= MOST_ENTRIES && work <= MOST_WORK && 2.0 * by_labels <= by_paths;
+        is_worthwhile.then(|| size_of_val(&*places) + size_of::<f64>() * entries)
     }
 
     /// A label is its rows' labels, each times its share. Nothing is subtracted.
-    fn labels_at(&self, places: Vec<Place>) -> Labels {
+    pub(super) fn new(cholesky: &Cholesky) -> Self {
+        let places = places(&cholesky.layout);
         let mut entries = Buffer::<f64>::zeroed(entry_count(&places));
         vectorized(
             #[inline(always)]
             || {
-                for panel in self.layout.panels.iter().rev() {
-                    let columns = self.shares[panel.values()].chunks(panel.height()).zip(panel.columns());
+                for panel in cholesky.layout.panels.iter().rev() {
+                    let columns = cholesky.shares[panel.values()].chunks(panel.height()).zip(panel.columns());
                     for (shares, node) in columns.rev() {
                         let place = places[node];
                         let (earlier, later) = entries.split_at_mut(place.end());
                         let label = &mut earlier[place.start + 1..];
-                        let below = self.layout.rows(panel).iter().map(|&row| row as usize);
+                        let below = cholesky.layout.rows(panel).iter().map(|&row| row as usize);
                         let rows = panel.columns().chain(below).zip(shares).filter(|&(row, _)| row > node);
                         for (row, &share) in rows {
                             let span = places[row].start + 1 - place.end()..places[row].end() - place.end();
                             add_scaled(label, share, &later[span]);
                         }
-                        label[place.depth as usize - 1] = self.inverse_pivots[node].sqrt();
+                        label[place.depth as usize - 1] = cholesky.inverse_pivots[node].sqrt();
                         earlier[place.start] = dot(label, label).sqrt();
                     }
                 }
             },
         );
-        Labels { places, entries: entries.into() }
-    }
-
-    #[cfg(test)]
-    pub(crate) fn has_labels(&self) -> bool {
-        self.labels.is_some()
-    }
-
-    /// Labels whatever they cost, in place of the top, which a small core would prefer.
-    #[cfg(test)]
-    pub(crate) fn force_labels(&mut self) {
-        self.top = super::Top::none(self.inverse_pivots.len());
-        self.path_costs = vec![f32::MAX; self.layout.panels.len()].into();
-        self.labels = Some(self.labels_at(places(&self.layout)));
+        Self { places, entries: entries.into() }
     }
 }

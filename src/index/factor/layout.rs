@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Plan;
 use crate::graph::Csr;
 use crate::store::Array;
 
@@ -38,6 +37,12 @@ impl Panel {
     }
 }
 
+/// In postorder, each column's parent and its number of entries below the diagonal.
+pub(super) struct EliminationTree {
+    pub(super) parents: Vec<u32>,
+    pub(super) counts: Vec<u32>,
+}
+
 pub(super) struct Layout {
     pub(super) panels: Array<Panel>,
     pub(super) panel_of: Array<u32>,
@@ -45,9 +50,9 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// `core` is numbered in the plan's order.
-    pub(super) fn new(core: &Csr, plan: &Plan) -> Self {
-        let mut panels = group(plan);
+    /// `core` is numbered as the tree is.
+    pub(super) fn new(core: &Csr, tree: &EliminationTree) -> Self {
+        let mut panels = group(tree);
         let mut panel_of = vec![0; core.nodes()];
         for (index, panel) in panels.iter().enumerate() {
             panel_of[panel.columns()].fill(index as u32);
@@ -83,12 +88,12 @@ impl Layout {
 }
 
 /// A column joins its child's panel while that adds few zeros.
-fn group(plan: &Plan) -> Vec<Panel> {
+fn group(tree: &EliminationTree) -> Vec<Panel> {
     let mut panels: Vec<Panel> = Vec::new();
     let mut real = 0;
-    for (column, &below) in plan.counts.iter().enumerate() {
+    for (column, &below) in tree.counts.iter().enumerate() {
         real += below as usize;
-        if let Some(last) = panels.last_mut().filter(|_| plan.parents[column - 1] as usize == column) {
+        if let Some(last) = panels.last_mut().filter(|_| tree.parents[column - 1] as usize == column) {
             let width = last.width as usize + 1;
             let stored = width * below as usize + width * (width - 1) / 2;
             if width <= MOST_WIDTH && stored <= real + real / 16 + 16 {
@@ -111,11 +116,11 @@ fn group(plan: &Plan) -> Vec<Panel> {
     panels
 }
 
-impl Plan {
+impl EliminationTree {
     /// The factor's size.
-    pub(crate) fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         let panel =
             |panel: &Panel| size_of::<Panel>() + 8 + 4 * panel.below as usize + 8 * panel.values().len();
-        group(self).iter().map(panel).sum::<usize>() + 12 * self.order.len()
+        group(self).iter().map(panel).sum::<usize>() + 12 * self.counts.len()
     }
 }

@@ -10,8 +10,8 @@ use rayon::prelude::*;
 
 use super::layout::{Layout, Panel};
 use crate::graph::Csr;
-use crate::index::eliminate::core_graph::reciprocal;
 use crate::index::eliminate::shrinking::split;
+use crate::index::numbers::reciprocal;
 use crate::index::simd::{add_scaled, vectorized};
 use crate::progress::Progress;
 use crate::store::{Array, Buffer};

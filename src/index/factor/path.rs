@@ -1,13 +1,11 @@
 //! The energy of a sparse current, from the panels on its paths to the root.
 
-use super::Factor;
-use super::layout::{Layout, Panel};
+use super::costs::{PathEnergy, lookups};
+use super::layout::Panel;
+use super::parts::Factor;
 use crate::index::simd::{lanes, vectorized};
-use crate::store::{Array, prefetch};
+use crate::store::prefetch;
 
-/// What a scattered access and a visit to a panel cost, in entries read in sequence.
-const LOOKUP_COST: f32 = 6.0;
-const PANEL_COST: f32 = 300.0;
 /// A stored inverse is used only while cancellation leaves its result this accurate.
 const STORED_ACCURACY: f64 = 2e-11;
 
@@ -22,29 +20,6 @@ pub(crate) struct PathScratch {
     on_top: Vec<(u32, f64)>,
 }
 
-pub(crate) struct PathEnergy {
-    pub(crate) energy: f64,
-    /// A bound on the error from using a stored inverse.
-    pub(crate) error: f64,
-    pub(crate) entries_read: u64,
-}
-
-fn lookups(nodes: usize) -> f32 {
-    LOOKUP_COST * (nodes * nodes / 2) as f32
-}
-
-pub(super) fn costs(layout: &Layout, top: u32) -> Array<f32> {
-    let mut costs = vec![0.0; layout.panels.len()];
-    for (index, panel) in layout.panels.iter().enumerate().rev() {
-        let mut above = costs.get(panel.parent as usize).copied().unwrap_or(0.0);
-        if panel.first < top && layout.rows(panel).first().is_some_and(|&row| row >= top) {
-            above = lookups(panel.below as usize).min(above);
-        }
-        costs[index] = above + PANEL_COST + panel.values().len() as f32 + LOOKUP_COST * panel.below as f32;
-    }
-    costs.into()
-}
-
 impl Factor {
     /// Roughly what `energy` would cost, in entries read.
     pub(crate) fn path_cost(&self, currents: &[(u32, f64)]) -> f32 {
@@ -54,8 +29,11 @@ impl Factor {
 
     fn climb_cost(&self, currents: &[(u32, f64)]) -> f32 {
         let (below, on_top) = currents.split_at(currents.partition_point(|&(node, _)| node < self.top.first));
-        let cost = |&(node, _): &(u32, f64)| self.path_costs[self.layout.panel_of[node as usize] as usize];
-        1.5 * below.iter().map(cost).fold(0.0, f32::max) + lookups(on_top.len())
+        let cost =
+            |&(node, _): &(u32, f64)| self.path_costs[self.cholesky.layout.panel_of[node as usize] as usize];
+        /// The two ends share the upper part of their paths.
+        const PATHS: f32 = 1.5;
+        PATHS * below.iter().map(cost).fold(0.0, f32::max) + lookups(on_top.len())
     }
 
     /// `bᵀL⁺b` for an ascending current that sums to zero on each component.
@@ -68,7 +46,7 @@ impl Factor {
     }
 
     fn energy_by_climbing(&self, currents: &[(u32, f64)], scratch: &mut PathScratch) -> PathEnergy {
-        let nodes = self.inverse_pivots.len();
+        let nodes = self.cholesky.nodes();
         let from_top = |currents: &[(u32, f64)], below: f64, entries_read: u64| {
             let (energy, error) = self.top.energy(nodes, currents);
             let entries_read = entries_read + (currents.len() * currents.len() / 2) as u64;
@@ -88,7 +66,7 @@ impl Factor {
         scratch.pending.clear();
         for &(node, current) in currents.iter().rev() {
             scratch.currents[node as usize] = current;
-            scratch.pending.push(self.layout.panel_of[node as usize]);
+            scratch.pending.push(self.cholesky.layout.panel_of[node as usize]);
         }
         scratch.pending.dedup();
         scratch.on_top.clear();
@@ -112,7 +90,7 @@ impl Factor {
 
     /// Eliminates the pending panels and their ancestors, as far as node `until`.
     fn climb(&self, until: u32, scratch: &mut PathScratch, energy: &mut f64, entries_read: &mut u64) {
-        let panels = &*self.layout.panels;
+        let panels = &*self.cholesky.layout.panels;
         vectorized(
             #[inline(always)]
             || {
@@ -125,11 +103,13 @@ impl Factor {
                             scratch.pending.insert(place, panel.parent);
                         }
                         if parent.first >= until {
-                            scratch.on_top.extend(self.layout.rows(panel).iter().map(|&row| (row, 0.0)));
+                            scratch
+                                .on_top
+                                .extend(self.cholesky.layout.rows(panel).iter().map(|&row| (row, 0.0)));
                         } else {
-                            prefetch(&self.layout.rows, parent.rows_start as usize);
+                            prefetch(&self.cholesky.layout.rows, parent.rows_start as usize);
                             (0..16).for_each(|line| {
-                                prefetch(&self.shares, parent.values_start as usize + 8 * line)
+                                prefetch(&self.cholesky.shares, parent.values_start as usize + 8 * line)
                             });
                         }
                     }
@@ -148,7 +128,8 @@ impl Factor {
         held.resize(height, 0.0);
         held[..width].swap_with_slice(&mut currents[panel.columns()]);
         let start = held[..width].iter().position(|&current| current != 0.0).unwrap_or(width);
-        let (shares, inverse_pivots) = (&self.shares[panel.values()], &self.inverse_pivots[panel.columns()]);
+        let (shares, inverse_pivots) =
+            (&self.cholesky.shares[panel.values()], &self.cholesky.inverse_pivots[panel.columns()]);
         let mut energy = 0.0;
         // Four columns at a time read and write the sums a quarter as often.
         for group in (start..width).step_by(4) {
@@ -164,7 +145,7 @@ impl Factor {
             let from = height.saturating_sub((height - end).next_multiple_of(4));
             add_four(&mut held[from..], scales, columns.map(|column| &column[from..]));
         }
-        for (&row, passed) in self.layout.rows(panel).iter().zip(&held[width..]) {
+        for (&row, passed) in self.cholesky.layout.rows(panel).iter().zip(&held[width..]) {
             currents[row as usize] += passed;
         }
         energy

@@ -1,18 +1,20 @@
 //! A factor in a snapshot.
 
+use super::cholesky::Cholesky;
+use super::costs;
 use super::labels::Labels;
 use super::layout::{Layout, MOST_WIDTH, Panel};
+use super::parts::Factor;
 use super::top::{Top, column_start};
-use super::{Factor, path};
 use crate::store::{Array, Reader, SnapshotError, Writer};
 
 impl Factor {
     pub(crate) fn save<'a>(&'a self, writer: &mut Writer<'a>) {
-        writer.array("factor.panels", &self.layout.panels);
-        writer.array("factor.panel_of", &self.layout.panel_of);
-        writer.array("factor.rows", &self.layout.rows);
-        writer.array("factor.shares", &self.shares);
-        writer.array("factor.inverse_pivots", &self.inverse_pivots);
+        writer.array("factor.panels", &self.cholesky.layout.panels);
+        writer.array("factor.panel_of", &self.cholesky.layout.panel_of);
+        writer.array("factor.rows", &self.cholesky.layout.rows);
+        writer.array("factor.shares", &self.cholesky.shares);
+        writer.array("factor.inverse_pivots", &self.cholesky.inverse_pivots);
         writer.json("top.first", &self.top.first);
         writer.array("top.entries", &self.top.entries);
         if let Some(labels) = &self.labels {
@@ -47,10 +49,12 @@ impl Factor {
         Ok(Self {
             labels: reader.has("labels").then(|| Labels::load(reader, &layout)).transpose()?,
             top: Top { first, entries: reader.array_of("top.entries", column_start(size, size))? },
-            shares: reader.array_of("factor.shares", value)?,
-            inverse_pivots: reader.array_of("factor.inverse_pivots", nodes)?,
-            path_costs: path::costs(&layout, first),
-            layout,
+            path_costs: costs::of_paths(&layout, first),
+            cholesky: Cholesky {
+                shares: reader.array_of("factor.shares", value)?,
+                inverse_pivots: reader.array_of("factor.inverse_pivots", nodes)?,
+                layout,
+            },
         })
     }
 }

@@ -4,7 +4,8 @@
 
 use rayon::prelude::*;
 
-use super::{ENTRY_ERROR, Factor, path};
+use super::cholesky::Cholesky;
+use super::costs::{self, ENTRY_ERROR};
 use crate::index::eliminate::shrinking::split;
 use crate::store::{Array, Buffer};
 
@@ -45,35 +46,38 @@ impl Top {
         }
         (energy, ENTRY_ERROR * total * weighted)
     }
-}
 
-impl Factor {
-    /// Stores the inverse for as many nodes as fit `most_bytes`, if that halves the mean path's cost.
-    pub(crate) fn invert_top(&mut self, most_bytes: usize) {
-        let (nodes, panels) = (self.inverse_pivots.len(), &*self.layout.panels);
-        let fits = |size: usize| size <= MOST_NODES && 8 * column_start(size, size) <= most_bytes;
-        let Some(first) = panels.iter().map(|panel| panel.first as usize).find(|&first| fits(nodes - first))
-        else {
-            return;
+    pub(super) fn bytes_from(cholesky: &Cholesky, first: usize) -> usize {
+        let size = cholesky.nodes() - first;
+        size_of::<f64>() * column_start(size, size)
+    }
+
+    /// The first node of the largest top that fits `most_bytes`, if that halves the mean path's cost.
+    pub(super) fn first_within(cholesky: &Cholesky, most_bytes: usize) -> Option<usize> {
+        let (nodes, layout) = (cholesky.nodes(), &cholesky.layout);
+        let fits =
+            |&first: &usize| nodes - first <= MOST_NODES && Self::bytes_from(cholesky, first) <= most_bytes;
+        let first = layout.panels.iter().map(|panel| panel.first as usize).find(fits)?;
+        let total_cost = |first: usize| -> f64 {
+            let costs = costs::of_paths(layout, first as u32);
+            layout.panel_of[..first].iter().map(|&panel| f64::from(costs[panel as usize])).sum()
         };
-        let costs = path::costs(&self.layout, first as u32);
-        let mean = |costs: &[f32], until: usize| -> f64 {
-            self.layout.panel_of[..until].iter().map(|&panel| f64::from(costs[panel as usize])).sum()
-        };
-        if 2.0 * mean(&costs, first) > mean(&self.path_costs, nodes) {
-            return;
-        }
+        (2.0 * total_cost(first) <= total_cost(nodes)).then_some(first)
+    }
+
+    pub(super) fn new(cholesky: &Cholesky, first: usize) -> Self {
+        let (nodes, panels) = (cholesky.nodes(), &*cholesky.layout.panels);
         let size = nodes - first;
         let mut entries = Buffer::zeroed(column_start(size, size));
         let mut columns = split(&mut entries, (0..size).map(|column| size - column));
         columns.par_chunks_mut(BLOCK).enumerate().for_each(|(index, columns)| {
             let (start, lanes) = (first + index * BLOCK, columns.len());
-            let from = panels[self.layout.panel_of[start] as usize].first as usize;
+            let from = panels[cholesky.layout.panel_of[start] as usize].first as usize;
             let mut block = vec![0.0; (nodes - from) * lanes];
             let diagonal = |lane: usize| (start + lane - from) * lanes + lane;
             (0..lanes).for_each(|lane| block[diagonal(lane)] = 1.0);
-            self.forward(from, &mut block, lanes);
-            self.backward(from, &mut block, lanes);
+            cholesky.forward(from, &mut block, lanes);
+            cholesky.backward(from, &mut block, lanes);
             for (lane, column) in columns.iter_mut().enumerate() {
                 column
                     .iter_mut()
@@ -81,7 +85,6 @@ impl Factor {
                     .for_each(|(entry, &value)| *entry = value);
             }
         });
-        self.top = Top { first: first as u32, entries: entries.into() };
-        self.path_costs = costs;
+        Self { first: first as u32, entries: entries.into() }
     }
 }

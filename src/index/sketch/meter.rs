@@ -2,8 +2,8 @@
 
 use statrs::function::gamma::{gamma_lr, gamma_ur};
 
-use super::Sketch;
-use crate::index::Core;
+use super::parts::Sketch;
+use crate::index::eliminate::core_graph::Core;
 use crate::index::simd::{add_scaled, dot, vectorized};
 use crate::store::prefetch;
 

@@ -9,29 +9,10 @@
 mod build;
 mod meter;
 mod modes;
+mod noise;
+mod parts;
 
-pub(super) use build::{BLOCK, LANES, Shape, Solves, diagonal_suffices};
+pub(super) use build::{BLOCK, LANES, Shape};
 pub(crate) use meter::{Meter, Reading};
-
-use crate::store::Array;
-
-pub(crate) struct Sketch {
-    /// `Z`: for each core node, its modes and then its random columns. Zero at each ground.
-    pub(super) potentials: Array<f32>,
-    /// `L Z`, likewise: what raising a node's potential by one takes from `Zᵀr`.
-    pub(super) currents: Array<f32>,
-    pub(crate) modes: usize,
-    pub(crate) draws: usize,
-    /// The error that the solves may have left in `‖Zᵀr‖`, relative to `√(rᵀL⁺r)`.
-    pub(super) solve_error: f64,
-}
-
-impl Sketch {
-    fn width(&self) -> usize {
-        self.modes + self.draws
-    }
-
-    pub(super) fn bytes(&self) -> usize {
-        self.potentials.bytes() + self.currents.bytes()
-    }
-}
+pub(super) use noise::diagonal_suffices;
+pub(super) use parts::{BYTES_AN_ENTRY, Sketch};

@@ -8,10 +8,12 @@ use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::Solves;
+use crate::index::eliminate::core_graph::Core;
+use crate::index::numbers::reciprocal;
+use crate::index::random::Stream;
 use crate::index::simd::{add_scaled, lanes};
-use crate::index::solve::cg::{Solver, Verdict};
-use crate::index::{Core, reciprocal};
+use crate::index::solve::cg::Standing;
+use crate::index::solve::solves::Solves;
 use crate::store::Buffer;
 
 const ROUNDS: usize = 2;
@@ -21,6 +23,7 @@ const ORTHONORMAL: f64 = 1e-9;
 const MOST_RANGE: f64 = 1e11;
 /// An iterative solve stops when a step adds less than this share to the energy.
 const ROUGH_SOLVE: f64 = 0.005;
+const MOST_ITERATIONS: usize = 40;
 
 pub(super) struct Modes<const N: usize> {
     pub(super) blocks: Vec<Buffer<[f64; N]>>,
@@ -33,11 +36,11 @@ fn matrix<const N: usize>(block: &[[f64; N]]) -> MatRef<'_, f64> {
 impl<const N: usize> Modes<N> {
     /// `count` modes, or none if they cannot be made orthonormal.
     pub(super) fn find(solves: Solves, count: usize) -> Self {
-        let (core, most) = (solves.core, |values: &[f64]| values.iter().copied().fold(0.0, f64::max));
-        let blocks = if most(&core.degrees) * most(&core.tree.spans) < MOST_RANGE { count / N } else { 0 };
+        let core = solves.core;
+        let blocks = if core.range < MOST_RANGE { count / N } else { 0 };
         let start = |block: usize| {
             let (mut random, mut columns) =
-                (solves.random(1_000 + block), Buffer::<[f64; N]>::zeroed(core.nodes()));
+                (Stream::Modes.block(solves.seed, block), Buffer::<[f64; N]>::zeroed(core.nodes()));
             for (row, &degree) in columns.iter_mut().zip(&*core.degrees) {
                 row.fill_with(|| (random.random::<f64>() - 0.5) * reciprocal(degree.sqrt()));
             }
@@ -46,8 +49,12 @@ impl<const N: usize> Modes<N> {
         let (mut modes, roots) =
             (Self { blocks: (0..blocks).into_par_iter().map(start).collect() }, core.tree.roots());
         for _ in 0..ROUNDS {
-            let blocks = modes.blocks.par_iter_mut().with_min_len(solves.blocks_a_task::<N>(blocks));
-            blocks.for_each(|block| amplify(solves, &roots, block));
+            let groups = modes.blocks.par_chunks_mut(solves.blocks_a_solve());
+            let each = solves.solves_a_task::<N>(groups.len());
+            groups.with_min_len(each).for_each(|blocks| amplify(solves, &roots, blocks));
+        }
+        if solves.abandoned.passed() {
+            return Self { blocks: Vec::new() };
         }
         // Cholesky's method squares the condition, so it may take a second go.
         for _ in 0..3 {
@@ -121,9 +128,23 @@ impl<const N: usize> Modes<N> {
     }
 }
 
-/// `block = L⁺ D block`, about each component's weighted mean, which favours what is slow.
-fn amplify<const N: usize>(solves: Solves, roots: &[u32], block: &mut Buffer<[f64; N]>) {
-    let degrees = &*solves.core.degrees;
+/// `block = L⁺ D block` for each, about each component's weighted mean, which favours what is slow.
+fn amplify<const N: usize>(solves: Solves, roots: &[u32], blocks: &mut [Buffer<[f64; N]>]) {
+    blocks.iter_mut().for_each(|block| weigh_and_centre(solves.core, roots, block));
+    if let Some(factor) = solves.factor {
+        for block in blocks {
+            factor.forward(0, block.as_flattened_mut(), N);
+            factor.backward(0, block.as_flattened_mut(), N);
+        }
+        return;
+    }
+    let is_enough = |standing: &Standing| standing.gain <= ROUGH_SOLVE * standing.known;
+    let solved = solves.roughly(blocks, MOST_ITERATIONS, is_enough);
+    blocks.iter_mut().zip(solved).for_each(|(block, potentials)| *block = potentials);
+}
+
+fn weigh_and_centre<const N: usize>(core: &Core, roots: &[u32], block: &mut [[f64; N]]) {
+    let degrees = &*core.degrees;
     let mut sums = hashbrown::HashMap::<u32, ([f64; N], f64)>::new();
     for ((values, root), &degree) in block.iter().zip(roots).zip(degrees) {
         let (sum, volume) = sums.entry(*root).or_insert(([0.0; N], 0.0));
@@ -135,17 +156,4 @@ fn amplify<const N: usize>(solves: Solves, roots: &[u32], block: &mut Buffer<[f6
         let inverse = reciprocal(*volume);
         *values = lanes(|lane| degree * (values[lane] - sum[lane] * inverse));
     }
-    if let Some(factor) = solves.factor {
-        factor.forward(0, block.as_flattened_mut(), N);
-        factor.backward(0, block.as_flattened_mut(), N);
-        return;
-    }
-    let (mut solver, mut iterations) = (Solver::new(solves.core, solves.preconditioner, block), 0..40);
-    solver.solve(|energy| {
-        Verdict::of(
-            (0..N).all(|lane| energy.gain[lane] <= ROUGH_SOLVE * energy.known[lane]),
-            iterations.next().is_none(),
-        )
-    });
-    *block = solver.into_potentials();
 }

@@ -1,60 +1,150 @@
-//! Conjugate gradients that the sketch tells when to stop.
+//! One solve by conjugate gradients, which the sketch tells when to stop.
 //!
-//! The tree's bound is certain but some hundred times too high, which costs many iterations. A look
-//! at the sketch is nearly tight but costs a few itself, so it waits until the iteration's own gains
-//! suggest that the goal is met.
+//! The tree's bound is certain but some hundred times too high, which costs many steps. A look at the
+//! sketch is nearly tight but costs a few itself. So it waits until a *forecast* of what is left, a
+//! multiple of the last step's gain, meets the goal. A forecast only times a look, and enters no bound.
 
-use crate::index::{Energy, Index, Meter, Solver, Verdict};
+use super::certificate::Certificate;
+use super::cg::{Ending, Solver, Standing};
+use super::pace::Pace;
+use crate::index::parts::Index;
+use crate::index::sketch::{Meter, Sketch};
+use crate::store::Buffer;
 
-/// The first guess at what is left, in units of the last iteration's gain.
-const FIRST_GUESS: f64 = 3.0;
-/// The same for a first guess, whose steps are so cheap that one too many is the lesser evil: where
-/// the sketch will judge it, and where the tree will.
-const AFTER_GUESS: [f64; 2] = [5.0, 1_000.0];
+/// The first forecast, in gains, and how much more cautious each is than one that proved wrong.
+const FIRST_FORECAST: f64 = 3.0;
+const CAUTION: f64 = 4.0;
+/// The forecast that ends the start from two sides, whose steps are so cheap that one too many is the
+/// lesser evil: where the sketch will judge it, and where the tree will.
+const SIDES_FORECAST: f64 = 5.0;
+const SIDES_FORECAST_FOR_TREE: f64 = 1_000.0;
+/// The share of what is left that is set aside for rounding.
+const ROUNDING_MARGIN: f64 = 0.005;
 
-impl Index {
-    /// Solves on the core until `judge` has enough of the energy. Its bounds are certain without a
-    /// `risk`, and otherwise fail with that chance at most.
-    pub(crate) fn iterate<'a>(
-        &'a self,
-        currents: &'a [[f64; 1]],
-        risk: Option<f64>,
-        judge: impl Fn(&Energy<1>) -> Verdict,
-    ) -> (Solver<'a, 1>, Energy<1>) {
-        let mut solver = Solver::new(&self.core, self.preconditioner.as_ref(), currents);
-        let sketch = self.sketch.as_ref().zip(risk);
-        if let Some(two_sides) = &self.two_sides {
-            let margin = AFTER_GUESS[usize::from(sketch.is_none())];
-            solver.start_from(two_sides.guess(currents, |known, gain| {
-                judge(&Energy { left: [margin * gain], ..Energy::exactly([known]) }) != Verdict::GoOn
-            }));
+/// What a solve has established about `bᵀL⁺b`.
+#[derive(Clone, Copy)]
+pub(crate) struct Energy {
+    pub(crate) lower: f64,
+    pub(crate) upper: f64,
+    /// The part that the potentials account for.
+    pub(crate) known: f64,
+    /// At least the squared energy norm of their error.
+    pub(crate) error: f64,
+    /// Whether rounding, and not the goal or the deadline, ended it.
+    pub(crate) has_stalled: bool,
+}
+
+impl Energy {
+    pub(super) fn exactly(known: f64) -> Self {
+        Self { lower: known, upper: known, known, error: 0.0, has_stalled: false }
+    }
+
+    /// With `rᵀL⁺r` between `least` and `most`.
+    fn of(Certificate { known, rounding, .. }: Certificate, least: f64, most: f64) -> Self {
+        // An end that is not a number says nothing, and `max` and `min` pass over it.
+        let lower = (known - rounding + least).max(0.0);
+        let upper = (known + rounding + most).min(f64::INFINITY);
+        Self { lower, upper, known, error: most, has_stalled: false }
+    }
+}
+
+pub(crate) struct Solved {
+    /// On the core.
+    pub(crate) potentials: Buffer<[f64; 1]>,
+    pub(crate) energy: Energy,
+    /// Edges read.
+    pub(crate) edges: u64,
+}
+
+/// Solves on the core until `is_enough(known, least, most)`, where the last two bound what is left.
+/// The result's bounds are certain without a `risk`, and otherwise fail with that chance at most.
+pub(crate) fn iterate(
+    index: &Index,
+    currents: &[[f64; 1]],
+    risk: Option<f64>,
+    is_enough: &dyn Fn(f64, f64, f64) -> bool,
+    pace: &mut Pace,
+) -> Solved {
+    // The goal is kept a little tighter, since the certificate's rounding will widen the result.
+    let is_enough = &|known: f64, least: f64, most: f64| {
+        let margin = ROUNDING_MARGIN * most;
+        is_enough(known, least - margin, most + margin)
+    };
+    let sketch = index.sketch.as_ref().zip(risk);
+    let mut solver = start(index, currents, sketch.is_some(), is_enough, pace);
+    let at_start = Energy::of(solver.certificate, 0.0, solver.certificate.most);
+    let mut energy = match sketch {
+        Some((sketch, risk)) => with_sketch(index, sketch, risk, &mut solver, is_enough, pace),
+        None => {
+            let ending =
+                solver.solve(|standing| is_enough(standing.known, 0.0, standing.most), || pace.allows_step());
+            certain(&solver, ending)
         }
-        let Some((sketch, risk)) = sketch else {
-            let energy = solver.solve(judge);
-            return (solver, energy);
-        };
-        let (mut meter, mut guess) = (Meter::default(), FIRST_GUESS);
-        meter.start(sketch, risk);
-        loop {
-            let hopeful = |guess: f64, energy: &Energy<1>| {
-                judge(&Energy { left: [energy.left[0].min(guess * energy.gain[0])], ..*energy })
-            };
-            let certain = solver.solve(|energy| hopeful(guess, energy));
-            if judge(&certain) != Verdict::GoOn || hopeful(guess, &certain) != Verdict::Enough {
-                return (solver, certain);
-            }
-            meter.set(sketch, &self.core, (0..).zip(solver.residual().as_flattened().iter().copied()));
-            let reading = meter.look(sketch);
-            let [least, left] = [reading.lower, reading.upper].map(|bound| [bound.min(certain.left[0])]);
-            let energy = Energy { least, left, ..certain };
-            if judge(&energy) != Verdict::GoOn || !guess.is_finite() {
-                return (solver, energy);
-            }
-            // Not by the reading: if that chose the next residual, the next reading would be biased.
-            guess *= 4.0;
-            while guess.is_finite() && hopeful(guess, &certain) == Verdict::Enough {
-                guess *= 4.0;
-            }
+    };
+    // Potentials that rounding has spoilt may be worse than those at the start.
+    energy.upper = energy.upper.min(at_start.upper);
+    energy.lower = energy.lower.max(at_start.lower).min(energy.upper);
+    let edges = (solver.steps * index.core.csr.targets.len()) as u64;
+    Solved { potentials: solver.into_potentials(), energy, edges }
+}
+
+fn certain(solver: &Solver<1>, ending: Ending) -> Energy {
+    Energy {
+        has_stalled: ending == Ending::Stalled,
+        ..Energy::of(solver.certificate, 0.0, solver.certificate.most)
+    }
+}
+
+fn start<'a>(
+    index: &'a Index,
+    currents: &'a [[f64; 1]],
+    has_sketch: bool,
+    is_enough: &dyn Fn(f64, f64, f64) -> bool,
+    pace: &mut Pace,
+) -> Solver<'a, 1> {
+    let preconditioner = index.preconditioner.as_ref();
+    let Some(two_sides) = &index.two_sides else { return Solver::new(&index.core, preconditioner, currents) };
+    let forecast = if has_sketch { SIDES_FORECAST } else { SIDES_FORECAST_FOR_TREE };
+    let guess = two_sides
+        .guess(currents, |known, gain| is_enough(known, 0.0, forecast * gain) || !pace.allows_step());
+    let mut solver = Solver::starting_from(&index.core, preconditioner, currents, guess.potentials);
+    solver.steps += guess.steps;
+    if solver.certificate.known > 0.0 && guess.gain > 0.0 {
+        solver.gain = guess.gain;
+    }
+    solver
+}
+
+fn with_sketch(
+    index: &Index,
+    sketch: &Sketch,
+    risk: f64,
+    solver: &mut Solver<1>,
+    is_enough: &dyn Fn(f64, f64, f64) -> bool,
+    pace: &mut Pace,
+) -> Energy {
+    let is_due = |forecast: f64, &Standing { known, most, gain }: &Standing| {
+        is_enough(known, 0.0, most.min(forecast * gain))
+    };
+    let (mut meter, mut forecast) = (Meter::default(), FIRST_FORECAST);
+    meter.start(sketch, risk);
+    loop {
+        let ending = solver.solve(|standing| is_due(forecast, standing), || pace.allows_step());
+        let Certificate { known, most, stray, .. } = solver.certificate;
+        if ending != Ending::Enough || is_enough(known, 0.0, most) {
+            return certain(solver, ending);
+        }
+        meter.set(sketch, &index.core, (0..).zip(solver.residual().as_flattened().iter().copied()));
+        let reading = meter.look(sketch);
+        let least = (reading.lower.sqrt() - stray).max(0.0).powi(2).min(most);
+        let most = (reading.upper.sqrt() + stray).powi(2).min(most);
+        if is_enough(known, least, most) || forecast.is_infinite() {
+            return Energy::of(solver.certificate, least, most);
+        }
+        // Not by the reading: if that chose the next residual, the next reading would be biased.
+        forecast *= CAUTION;
+        while forecast.is_finite() && is_due(forecast, &solver.standing()) {
+            forecast *= CAUTION;
         }
     }
 }

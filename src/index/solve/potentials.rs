@@ -2,61 +2,68 @@
 //!
 //! Each component has a *ground*, which stays at zero and takes up whatever current is left over.
 
-use crate::index::{Energy, Index, Verdict};
+use super::measured::{Energy, iterate};
+use super::pace::Pace;
+use crate::control::Deadline;
+use crate::index::numbers::Sum;
+use crate::index::parts::Index;
 use crate::store::Buffer;
 
 pub(crate) struct Potentials {
     /// By position.
     pub(crate) values: Buffer<[f64; 1]>,
-    /// The current's energy, and a bound on the squared energy norm of the error in `values`.
-    pub(crate) energy: Energy<1>,
+    /// Its bounds leave out the index's own rounding.
+    pub(crate) energy: Energy,
     /// Edges and factor entries read.
     pub(crate) edges: u64,
 }
 
-impl Index {
-    /// Solves for `values`, the currents by position. Without a factor, `risk` and `judge` are as for `iterate`.
-    pub(crate) fn potentials(
-        &self,
-        mut values: Buffer<[f64; 1]>,
-        risk: Option<f64>,
-        judge: impl Fn(&Energy<1>) -> Verdict,
-    ) -> Potentials {
-        let columns = &self.peel.columns;
-        columns.forward(&mut values);
-        let (peeled, on_core) = values.split_at_mut(self.peel.len());
-        let first: f64 = peeled
-            .iter()
-            .zip(&*columns.inverse_pivots)
-            .map(|([current], inverse)| current * current * inverse)
-            .sum();
-        let whole = |core: &Energy<1>| Energy { known: [first + core.known[0]], ..*core };
-        let (energy, edges) = if let Some(factor) = &self.factor {
-            let block = on_core.as_flattened_mut();
-            factor.forward(0, block, 1);
-            let known = crate::index::simd::dot(block, block);
-            factor.backward(0, block, 1);
-            (Energy::exactly([known]), factor.entries())
-        } else {
-            let (roots, branches) = (self.core.tree.roots(), &*self.core.tree.branches);
-            roots.iter().for_each(|&root| on_core[root as usize] = [0.0]);
-            for branch in branches {
-                on_core[roots[branch.node as usize] as usize][0] -= on_core[branch.node as usize][0];
-            }
-            let (solver, energy) = self.iterate(on_core, risk, |energy| judge(&whole(energy)));
-            let edges = solver.iterations * self.core.csr.targets.len();
-            let solved = solver.into_potentials();
-            for ((value, [own]), &root) in on_core.iter_mut().zip(&*solved).zip(&roots) {
-                *value = [own - solved[root as usize][0]];
-            }
-            (energy, edges)
-        };
-        columns.backward(&mut values);
-        Potentials { values, energy: whole(&energy), edges: (edges + 2 * columns.rows.len()) as u64 }
-    }
+/// Solves for `values`, the currents by position. Without a factor it iterates until
+/// `is_enough(known, error)`, as `Energy` has them, at the `risk` that `iterate` takes.
+pub(crate) fn potentials(
+    index: &Index,
+    mut values: Buffer<[f64; 1]>,
+    risk: Option<f64>,
+    is_enough: impl Fn(f64, f64) -> bool,
+    deadline: &Deadline,
+) -> Potentials {
+    let (columns, mut pace) = (&index.peel.columns, Pace::new(deadline));
+    columns.forward(&mut values);
+    let (peeled, on_core) = values.split_at_mut(index.peel.len());
+    let steps = peeled.iter().zip(&*columns.inverse_pivots);
+    let first =
+        Sum::of(steps.map(|([current], inverse)| current * current * inverse).filter(|&term| term > 0.0));
+    let (rest, edges) = if let Some(factor) = &index.factor {
+        let block = on_core.as_flattened_mut();
+        factor.cholesky.forward(0, block, 1);
+        let known = Sum::of(block.iter().map(|part| part * part).filter(|&term| term > 0.0));
+        factor.cholesky.backward(0, block, 1);
+        (Energy::exactly(known), factor.entries() as u64)
+    } else {
+        let roots = index.core.tree.roots();
+        drain_at_roots(on_core, &roots);
+        let solved =
+            iterate(index, on_core, risk, &|known, _, most| is_enough(first + known, most), &mut pace);
+        for ((value, [own]), &root) in on_core.iter_mut().zip(&*solved.potentials).zip(&roots) {
+            *value = [own - solved.potentials[root as usize][0]];
+        }
+        (solved.energy, solved.edges)
+    };
+    columns.backward(&mut values);
+    let energy =
+        Energy { lower: first + rest.lower, upper: first + rest.upper, known: first + rest.known, ..rest };
+    Potentials { values, energy, edges: edges + 2 * columns.rows.len() as u64 }
+}
 
-    /// Whether each position is a ground.
-    pub(crate) fn grounds(&self) -> impl Iterator<Item = bool> + '_ {
-        self.peel.columns.inverse_pivots.iter().chain(&*self.core.tree.spans).map(|&value| value == 0.0)
+/// Makes the currents of each component sum to zero.
+fn drain_at_roots(currents: &mut [[f64; 1]], roots: &[u32]) {
+    let mut sums = hashbrown::HashMap::<u32, Sum>::new();
+    for (node, (&[current], &root)) in (0..).zip(currents.iter().zip(roots)) {
+        if current != 0.0 {
+            sums.entry(root).or_default().add(if node == root { 0.0 } else { current });
+        }
+    }
+    for (root, sum) in sums {
+        currents[root as usize] = [-sum.value()];
     }
 }

@@ -3,20 +3,23 @@
 //! It eliminates every node, but joins a node's neighbours by a random tree whose expectation is
 //! the exact clique, so the graph never grows.
 
-use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::RngExt;
 
 use crate::graph::Csr;
 use crate::index::eliminate::columns::Columns;
 use crate::index::eliminate::shrinking::Shrinking;
+use crate::index::random::Stream;
+
+/// An entry takes 12 bytes. There are seldom fewer than two an edge, or more than three.
+const LEAST_BYTES_AN_EDGE: usize = 24;
+pub(crate) const USUAL_BYTES_AN_EDGE: usize = 36;
 
 /// `None` if it would take more than `most_bytes`.
 pub(crate) fn approximate_cholesky(core: &Csr, seed: u64, most_bytes: usize) -> Option<Columns> {
-    // It has at least an entry an edge, and seldom fewer than two.
-    if 24 * core.edges() > most_bytes {
+    if LEAST_BYTES_AN_EDGE * core.edges() > most_bytes {
         return None;
     }
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut random = Stream::Preconditioner.block(seed, 0);
     let mut shrinking = Shrinking::new(core);
     let mut alive: Vec<u32> = (0..core.nodes() as u32).collect();
     let (mut degree, mut star, mut tails) = (2, Vec::new(), Vec::new());

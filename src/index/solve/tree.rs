@@ -8,8 +8,12 @@ use std::collections::{BTreeMap, VecDeque};
 use bytemuck::{Pod, Zeroable};
 
 use crate::graph::Csr;
+use crate::index::numbers::{Real, UNIT_ROUNDOFF};
 use crate::index::simd::{lanes, vectorized};
 use crate::store::Array;
+
+/// Covers the rounding of a sum with a term for each node, of which there are under 2³².
+const LONG_SUM: f64 = 1.0 + 1e-6;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -61,25 +65,71 @@ impl Tree {
         Self { branches: branches.into(), spans: spans.into() }
     }
 
-    /// An upper bound on `rᵀL⁺r` for each lane of `currents`, which is used up.
-    pub(crate) fn energy<const N: usize>(&self, currents: &mut [[f64; N]]) -> [f64; N] {
+    /// The energy of routing each lane of `currents`, which is used up. But for the rounding of the
+    /// flows, that is an upper bound on `rᵀL⁺r`.
+    pub(crate) fn energy<T: Real, const N: usize>(&self, currents: &mut [[T; N]]) -> [f64; N] {
         vectorized(
             #[inline(always)]
             || {
                 let mut energy = [0.0; N];
                 for branch in self.branches.iter().rev() {
                     let (flow, above) = (currents[branch.node as usize], currents[branch.parent as usize]);
-                    energy = lanes(|lane| energy[lane] + flow[lane] * branch.resistance * flow[lane]);
+                    energy = lanes(|lane| {
+                        energy[lane] + flow[lane].into() * branch.resistance * flow[lane].into()
+                    });
                     currents[branch.parent as usize] = lanes(|lane| above[lane] + flow[lane]);
                 }
-                energy.map(|energy| energy * (1.0 + 1e-6))
+                energy
+            },
+        )
+    }
+
+    /// For currents that are right only to within `errors`: certain bounds on the energy of the true
+    /// currents, and on that of the errors. Both are used up.
+    pub(crate) fn certain_energy<const N: usize>(
+        &self,
+        currents: &mut [[f64; N]],
+        errors: &mut [[f64; N]],
+    ) -> [[f64; N]; 2] {
+        vectorized(
+            #[inline(always)]
+            || {
+                let (mut energy, mut stray) = ([0.0; N], [0.0; N]);
+                for &Branch { node, parent, resistance } in self.branches.iter().rev() {
+                    let (node, parent) = (node as usize, parent as usize);
+                    let (flow, error) = (currents[node], errors[node]);
+                    let most: [f64; N] = lanes(|lane| flow[lane].abs() + error[lane]);
+                    energy = lanes(|lane| energy[lane] + most[lane] * resistance * most[lane]);
+                    stray = lanes(|lane| stray[lane] + error[lane] * resistance * error[lane]);
+                    let (above, above_error) = (currents[parent], errors[parent]);
+                    let sum: [f64; N] = lanes(|lane| above[lane] + flow[lane]);
+                    errors[parent] =
+                        lanes(|lane| above_error[lane] + error[lane] + UNIT_ROUNDOFF * sum[lane].abs());
+                    currents[parent] = sum;
+                }
+                [energy, stray].map(|sums| sums.map(|sum| sum * LONG_SUM))
             },
         )
     }
 
     /// A looser bound on `√(rᵀL⁺r)` that looks only at the current's own nodes.
-    pub(crate) fn norm(&self, currents: &[(u32, f64)]) -> f64 {
-        currents.iter().map(|&(node, current)| current.abs() * self.spans[node as usize].sqrt()).sum()
+    pub(crate) fn norm(&self, currents: impl Iterator<Item = (u32, f64)>) -> f64 {
+        LONG_SUM
+            * currents.map(|(node, current)| current.abs() * self.spans[node as usize].sqrt()).sum::<f64>()
+    }
+
+    /// Gives a node its parent's potential where the two differ by rounding alone. Across a strong
+    /// edge, that noise would have more energy than all the rest.
+    pub(crate) fn flatten<T: Real, const N: usize>(&self, potentials: &mut [[T; N]]) {
+        /// A potential is a mean of some dozens of others, each with its own rounding.
+        const NOISE: f64 = 64.0 * UNIT_ROUNDOFF;
+        for branch in self.branches.iter() {
+            let (own, above) = (potentials[branch.node as usize], potentials[branch.parent as usize]);
+            let is_noise =
+                |lane: usize| (own[lane] - above[lane]).into().abs() <= NOISE * above[lane].into().abs();
+            potentials[branch.node as usize] =
+                lanes(|lane| if is_noise(lane) { above[lane] } else { own[lane] });
+        }
     }
 
     /// The root of each node's component.

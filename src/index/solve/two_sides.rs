@@ -8,7 +8,8 @@
 use std::cmp::Reverse;
 
 use crate::graph::{Csr, Graph};
-use crate::index::{Peel, reciprocal};
+use crate::index::eliminate::peel::Peel;
+use crate::index::numbers::reciprocal;
 use crate::store::{Array, Buffer, Reader, SnapshotError, Writer};
 
 /// Rows of like length are summed side by side, which leaves no branch to mispredict.
@@ -105,9 +106,10 @@ impl Side {
 }
 
 impl TwoSides {
-    /// `None` if the graph has one kind of node, or this would take more than `most_bytes`.
-    pub(crate) fn build(graph: &Graph, peel: &Peel, most_bytes: usize) -> Option<Self> {
-        let (csr, prefix) = (&graph.csr, format!("{}:", graph.sides.as_ref()?[0]));
+    /// `None` if the graph has one kind of node. Fails with its size if that is more than `most_bytes`.
+    pub(crate) fn build(graph: &Graph, peel: &Peel, most_bytes: usize) -> Result<Option<Self>, usize> {
+        let Some([first, _]) = &graph.sides else { return Ok(None) };
+        let (csr, prefix) = (&graph.csr, format!("{first}:"));
         let mut nodes: Vec<u32> = (0..csr.nodes() as u32).collect();
         nodes.sort_by_key(|&node| Reverse(csr.entries(node).len()));
         let mut kinds: [Vec<u32>; 2] =
@@ -115,8 +117,9 @@ impl TwoSides {
         kinds.sort_by_key(Vec::len);
         let lengths = kinds.iter().filter_map(|nodes| Side::offsets(csr, nodes).pop());
         let entries = ROWS * lengths.map(|length| length as usize).sum::<usize>();
-        if entries * if csr.is_weighted() { 8 } else { 4 } + 9 * (csr.nodes() + 2 * ROWS) > most_bytes {
-            return None;
+        let bytes = entries * if csr.is_weighted() { 8 } else { 4 } + 9 * (csr.nodes() + 2 * ROWS);
+        if bytes > most_bytes {
+            return Err(bytes);
         }
         let (mut places, mut on_core) = (nodes, vec![0; csr.nodes() - peel.len()]);
         for (side, nodes) in (0..).zip(&kinds) {
@@ -127,11 +130,11 @@ impl TwoSides {
                 }
             }
         }
-        Some(Self { sides: kinds.map(|nodes| Side::new(csr, &nodes, &places)), places: on_core.into() })
+        Ok(Some(Self { sides: kinds.map(|nodes| Side::new(csr, &nodes, &places)), places: on_core.into() }))
     }
 
     /// Steps until `is_enough` accepts the energy so far and the last step's gain.
-    pub(crate) fn guess(&self, on_core: &[[f64; 1]], is_enough: impl Fn(f64, f64) -> bool) -> Guess {
+    pub(crate) fn guess(&self, on_core: &[[f64; 1]], mut is_enough: impl FnMut(f64, f64) -> bool) -> Guess {
         let [kept, eliminated] = &self.sides;
         let zeros = || self.sides.each_ref().map(|side| vec![0f32; side.degrees.len()]);
         let padded = |side: &Side| vec![0f32; (side.degrees.len() + 1).next_power_of_two()];

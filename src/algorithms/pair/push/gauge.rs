@@ -33,7 +33,8 @@ impl Gauge {
             for &node in relaxation.touched() {
                 currents[node as usize] = [relaxation.residual[node as usize]];
             }
-            let [upper] = index.core.tree.energy(&mut currents);
+            let [[upper], _] =
+                index.core.tree.certain_energy(&mut currents, &mut vec![[0.0]; index.core.nodes()]);
             Reading { estimate: 0.0, lower: 0.0, upper }
         })
     }

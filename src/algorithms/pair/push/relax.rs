@@ -1,17 +1,25 @@
 //! Potentials on a few nodes of the core, with their residual and the energy that they account for.
 
+use super::limits::Limits;
+use crate::algorithms::pair::reduced::STRAY_CURRENT;
 use crate::index::simd::{add_scaled, dot};
-use crate::index::{Core, PUSH_OVERHEAD, outflow, reciprocal};
+use crate::index::{Core, PUSH_OVERHEAD, Sum, outflow, reciprocal};
 use crate::store::prefetch;
 
 /// Conjugate gradients often pause before they find a slow mode, so they get a few idle steps.
 const PATIENCE: usize = 4;
+/// They stop once the residual's squared size has fallen this far, since the rest is rounding.
+const SETTLED: f64 = 1e-20;
+/// A bound on stray current that is below this share of `√known` is not worth sharpening.
+const HARMLESS_STRAY: f64 = 1e-11;
 
 /// A node that has been pushed.
 pub(super) struct Active {
     pub(super) node: u32,
     /// The rise in its potential since the sketch last took note.
     pub(super) unseen: f64,
+    /// The sum of the sizes of the currents that it has passed on.
+    traffic: f64,
 }
 
 #[derive(Default)]
@@ -27,9 +35,11 @@ pub(super) struct Relaxation {
     candidates: Vec<u32>,
     /// One entry a core node, zero outside `settle`.
     direction: Vec<[f64; 1]>,
-    pub(super) known: f64,
+    known: Sum,
     /// The sum of the sizes of the terms that make up `known`.
     magnitude: f64,
+    /// That of all active nodes.
+    traffic: f64,
     pub(super) edges: u64,
     /// What pushing each active node once would cost.
     pub(super) volume: u64,
@@ -51,17 +61,35 @@ impl Relaxation {
             (*slot, self.residual[node as usize]) = (node, marked(current));
             prefetch(&core.csr.offsets, node as usize);
         }
-        (self.touched_count, self.known, self.magnitude, self.edges, self.volume) =
-            (currents.len(), 0.0, 0.0, 0, 0);
+        self.touched_count = currents.len();
+        self.known = Sum::default();
+        self.magnitude = 0.0;
+        self.traffic = 0.0;
+        self.edges = 0;
+        self.volume = 0;
     }
 
     pub(super) fn touched(&self) -> &[u32] {
         &self.touched[..self.touched_count]
     }
 
-    /// A bound on the rounding error in `known`.
-    pub(super) fn rounding(&self) -> f64 {
-        1e-13 * self.magnitude
+    /// The energy that the potentials account for.
+    pub(super) fn known(&self) -> f64 {
+        self.known.value()
+    }
+
+    /// A bound on the rounding error in `known`, where each degree is off by at most `relative`.
+    pub(super) fn rounding(&self, relative: f64) -> f64 {
+        relative * self.magnitude
+    }
+
+    /// A bound on the energy norm of the current that rounding has lost or made on the way.
+    pub(super) fn stray(&self, core: &Core) -> f64 {
+        let coarse = STRAY_CURRENT * self.traffic * core.most_span.sqrt();
+        if coarse * coarse <= HARMLESS_STRAY.powi(2) * self.known() {
+            return coarse;
+        }
+        STRAY_CURRENT * core.tree.norm(self.active.iter().map(|active| (active.node, active.traffic)))
     }
 
     /// Notes the nodes whose push would gain at least `threshold` an edge, and returns the best gain.
@@ -87,7 +115,7 @@ impl Relaxation {
 
     /// Pushes the surveyed nodes once each. Returns the share of the gain that came from nodes that
     /// had been pushed before.
-    pub(super) fn sweep(&mut self, core: &Core, stop: &mut impl FnMut(u64) -> bool) -> f64 {
+    pub(super) fn sweep(&mut self, core: &Core, limits: &mut Limits) -> f64 {
         const AHEAD: usize = 4;
         let fetch = |&node: &u32| {
             for entry in core.csr.entries(node).step_by(8).take(8) {
@@ -95,7 +123,7 @@ impl Relaxation {
                 prefetch(&core.csr.weights, entry);
             }
         };
-        let (candidates, start, mut repeated) = (std::mem::take(&mut self.candidates), self.known, 0.0);
+        let (candidates, start, mut repeated) = (std::mem::take(&mut self.candidates), self.known(), 0.0);
         candidates.iter().take(AHEAD).for_each(fetch);
         for (index, &node) in candidates.iter().enumerate() {
             candidates.get(index + AHEAD).into_iter().for_each(fetch);
@@ -103,19 +131,19 @@ impl Relaxation {
             let rise = residual / core.degrees[node as usize];
             repeated += if self.slots[node as usize] > 0 { rise * residual } else { 0.0 };
             self.raise(core, node, rise);
-            if stop(self.edges) {
+            if limits.are_reached(self.edges, self.volume) {
                 break;
             }
         }
         self.candidates = candidates;
-        repeated * reciprocal(self.known - start)
+        repeated * reciprocal(self.known() - start)
     }
 
     /// Raises a touched node's potential by `rise`, which keeps `R = known + rᵀL⁺r` whatever its size.
     #[inline(always)]
     fn raise(&mut self, core: &Core, node: u32, rise: f64) {
         let (own, drawn) = (self.residual[node as usize], rise * core.degrees[node as usize]);
-        self.known += rise * (2.0 * own - drawn);
+        self.known.add(rise * (2.0 * own - drawn));
         self.magnitude += (rise * own).abs() + rise * drawn;
         self.residual[node as usize] = marked(own - drawn);
         let entries = core.csr.entries(node);
@@ -123,11 +151,14 @@ impl Relaxation {
         self.edges += cost;
         let slot = &mut self.slots[node as usize];
         if *slot == 0 {
-            self.active.push(Active { node, unseen: 0.0 });
+            self.active.push(Active { node, unseen: 0.0, traffic: 0.0 });
             *slot = self.active.len() as u32;
             self.volume += cost;
         }
-        self.active[*slot as usize - 1].unseen += rise;
+        let active = &mut self.active[*slot as usize - 1];
+        active.unseen += rise;
+        active.traffic += drawn.abs();
+        self.traffic += drawn.abs();
 
         let (residual, touched, mut count) = (&mut *self.residual, &mut *self.touched, self.touched_count);
         let mut pass = |neighbor: u32, current: f64| {
@@ -149,7 +180,7 @@ impl Relaxation {
 
     /// Conjugate gradients on the active nodes, with all others held fixed, while a step gains at
     /// least `threshold` an edge. Behind a bottleneck this does in ten passes what pushes do in a thousand.
-    pub(super) fn settle(&mut self, core: &Core, threshold: f64, stop: &mut impl FnMut(u64) -> bool) {
+    pub(super) fn settle(&mut self, core: &Core, threshold: f64, limits: &mut Limits) {
         if self.direction.len() < core.nodes() {
             self.direction = vec![[0.0]; core.nodes()];
         }
@@ -161,7 +192,7 @@ impl Relaxation {
         // A pass that only reads is about twice as fast as one that pushes.
         let pass_cost = (self.volume - (PUSH_OVERHEAD * nodes.len()) as u64) / 2 + 4 * nodes.len() as u64;
         let (mut previous, mut first, mut idle) = (0.0, 0.0f64, 0);
-        while idle < PATIENCE && !stop(self.edges) {
+        while idle < PATIENCE && !limits.are_reached(self.edges, self.volume) {
             spare
                 .iter_mut()
                 .zip(&residual)
@@ -179,7 +210,7 @@ impl Relaxation {
             self.edges += pass_cost;
             let step = size * reciprocal(dot(&direction, &spare));
             first = first.max(size);
-            if !(step * size).is_normal() || size < 1e-20 * first {
+            if !(step * size).is_normal() || size < SETTLED * first {
                 break;
             }
             add_scaled(&mut rises, step, &direction);

@@ -1,45 +1,93 @@
 //! The order of elimination, and the factor's size and cost before any arithmetic.
 
+use super::layout::EliminationTree;
 use crate::graph::Csr;
 use crate::index::eliminate::peel::postorder;
+use crate::index::eliminate::shrinking::{Link, collect_rows};
 
 const NONE: u32 = u32::MAX;
 /// Ordering a core with no small separators costs more than linear time, and only small ones fit.
 const MOST_TANGLED_NODES: usize = 60_000;
+/// A core is tangled if one breadth-first level has more than one in this many of its nodes.
+const TANGLED_SHARE: usize = 4;
 /// A breadth-first level is a separator. Real ones are smaller, but not by more than this.
 const LEVEL_OVER_SEPARATOR: f64 = 4.0;
+/// A sparse factor has at least this many entries for each edge of a core, of eight bytes each.
+const LEAST_FILL: usize = 4;
+/// A core's edges, spread over many small cliques, may cost this many times less than in one.
+const SPREAD_SAVING: f64 = 8.0;
 
-pub(crate) struct Plan {
+pub(crate) struct Ordering {
     /// The core's nodes in the order of elimination, which is a postorder of the elimination tree.
     pub(crate) order: Vec<u32>,
-    /// In that order, each column's parent and its number of entries below the diagonal.
-    pub(super) parents: Vec<u32>,
-    pub(super) counts: Vec<u32>,
+    pub(super) tree: EliminationTree,
 }
 
-impl Plan {
-    /// `None` if the factor would have more than `most_entries` or take more than `most_flops`.
-    pub(crate) fn find(core: &Csr, most_entries: usize, most_flops: f64) -> Option<Self> {
-        let (nodes, edges) = (core.nodes(), core.edges());
-        // The dense factor with the same number of entries is the cheapest there can be.
-        let flops_of_dense = |size: f64| size.powi(3) / 3.0;
-        if nodes == 0
-            || edges > most_entries / 4
-            || flops_of_dense((2.0 * edges as f64).sqrt()) > 8.0 * most_flops
-        {
-            return None;
+/// Why there is no factor.
+pub(crate) enum Refusal {
+    /// It would take about this many.
+    Bytes(usize),
+    Flops,
+    Tangled,
+}
+
+/// What a glance at the core says of its factor.
+pub(crate) enum Outlook {
+    Hopeless(Refusal),
+    Doubtful,
+    Likely,
+}
+
+fn flops_of_dense(size: f64) -> f64 {
+    size.powi(3) / 3.0
+}
+
+impl Ordering {
+    pub(crate) fn outlook(core: &Csr, most_flops: f64) -> Outlook {
+        if flops_of_dense((2.0 * core.edges() as f64).sqrt()) > SPREAD_SAVING * most_flops {
+            return Outlook::Hopeless(Refusal::Flops);
         }
         let widest = widest_level(core);
-        let is_tangled = 4 * widest > nodes;
-        if flops_of_dense(widest as f64 / LEVEL_OVER_SEPARATOR) > most_flops
-            || (is_tangled && nodes > MOST_TANGLED_NODES)
-        {
-            return None;
+        if TANGLED_SHARE * widest > core.nodes() && core.nodes() > MOST_TANGLED_NODES {
+            Outlook::Hopeless(Refusal::Tangled)
+        } else if flops_of_dense(widest as f64 / LEVEL_OVER_SEPARATOR) > most_flops {
+            Outlook::Hopeless(Refusal::Flops)
+        } else if flops_of_dense(widest as f64) > most_flops {
+            Outlook::Doubtful
+        } else {
+            Outlook::Likely
         }
-        Self::analyse(core, &dissect(core)?, most_entries).filter(|plan| plan.flops() <= most_flops)
     }
 
-    fn analyse(core: &Csr, order: &[u32], most_entries: usize) -> Option<Self> {
+    /// Whether the core spreads out in space, so that its breadth-first levels stay narrow.
+    pub(crate) fn is_mesh(core: &Csr) -> bool {
+        TANGLED_SHARE * widest_level(core) <= core.nodes()
+    }
+
+    pub(crate) fn find(core: &Csr, most_bytes: usize, most_flops: f64) -> Result<Self, Refusal> {
+        let least_bytes = LEAST_FILL * size_of::<f64>() * core.edges();
+        if least_bytes > most_bytes {
+            return Err(Refusal::Bytes(least_bytes));
+        }
+        let order = dissect(core).ok_or(Refusal::Tangled)?;
+        let ordering = Self::analyse(core, &order, most_flops).ok_or(Refusal::Flops)?;
+        match ordering.tree.bytes() {
+            bytes if bytes > most_bytes => Err(Refusal::Bytes(bytes)),
+            _ => Ok(ordering),
+        }
+    }
+
+    /// The same graph with its nodes numbered in this order.
+    pub(crate) fn renumber(&self, core: &Csr) -> Csr {
+        let rank = inverse(&self.order);
+        collect_rows(core.nodes(), |node, links| {
+            let own = core.links(self.order[node]);
+            links.extend(own.map(|(node, weight)| Link { node: rank[node as usize], weight }));
+        })
+    }
+
+    /// `None` if the factor would take more than `most_flops`.
+    fn analyse(core: &Csr, order: &[u32], most_flops: f64) -> Option<Self> {
         let rank = &inverse(order);
         let earlier = |column: u32| {
             core.neighbors(order[column as usize])
@@ -49,20 +97,21 @@ impl Plan {
         };
         // A row of the factor is the union of the tree paths from its entries up to itself.
         let (mut parents, mut counts, mut seen) =
-            (vec![NONE; order.len()], vec![0; order.len()], vec![NONE; order.len()]);
-        let mut entries = 0;
+            (vec![NONE; order.len()], vec![0u32; order.len()], vec![NONE; order.len()]);
+        let mut flops = 0;
         for row in 0..order.len() as u32 {
             seen[row as usize] = row;
             for mut column in earlier(row) {
                 while std::mem::replace(&mut seen[column as usize], row) != row {
+                    // A column costs the square of its count.
+                    flops += 2 * u64::from(counts[column as usize]) + 1;
                     counts[column as usize] += 1;
-                    entries += 1;
                     let parent = &mut parents[column as usize];
                     *parent = row.min(*parent);
                     column = *parent;
                 }
             }
-            if entries > most_entries {
+            if flops as f64 > most_flops {
                 return None;
             }
         }
@@ -73,13 +122,8 @@ impl Plan {
         parents.iter_mut().for_each(|parent| *parent = place.get(*parent as usize).copied().unwrap_or(NONE));
         Some(Self {
             order: in_postorder(order),
-            parents: in_postorder(&parents),
-            counts: in_postorder(&counts),
+            tree: EliminationTree { parents: in_postorder(&parents), counts: in_postorder(&counts) },
         })
-    }
-
-    fn flops(&self) -> f64 {
-        self.counts.iter().map(|&count| f64::from(count).powi(2)).sum()
     }
 }
 
@@ -108,7 +152,7 @@ fn dissect(core: &Csr) -> Option<Vec<u32>> {
     (status == metis_sys::rstatus_et_METIS_OK).then(|| bytemuck::cast_vec(order))
 }
 
-pub(crate) fn inverse(order: &[u32]) -> Vec<u32> {
+fn inverse(order: &[u32]) -> Vec<u32> {
     let mut rank = vec![0; order.len()];
     for (place, &node) in order.iter().enumerate() {
         rank[node as usize] = place as u32;

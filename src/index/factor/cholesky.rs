@@ -1,13 +1,48 @@
-//! Whole triangular solves, for a block of right-hand sides stored node by node.
+//! The shares and pivots, and whole triangular solves for a block of right-hand sides stored node by node.
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
-use super::Factor;
-use super::layout::Panel;
+use super::layout::{Layout, Panel};
+use super::numeric;
+use super::ordering::Ordering;
+use crate::graph::Csr;
 use crate::index::simd::{add_scaled, dot, vectorized};
+use crate::progress::Progress;
+use crate::store::Array;
 
-impl Factor {
+pub(crate) struct Cholesky {
+    pub(super) layout: Layout,
+    pub(super) shares: Array<f64>,
+    pub(super) inverse_pivots: Array<f64>,
+}
+
+impl Cholesky {
+    /// `core` is numbered in that order.
+    pub(super) fn new(core: &Csr, ordering: &Ordering, progress: &dyn Progress) -> Self {
+        let layout = Layout::new(core, &ordering.tree);
+        let (shares, inverse_pivots) = numeric::factorize(core, &layout, progress);
+        Self { layout, shares, inverse_pivots }
+    }
+
+    pub(super) fn nodes(&self) -> usize {
+        self.inverse_pivots.len()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let Layout { panels, panel_of, rows } = &self.layout;
+        panels.bytes() + panel_of.bytes() + rows.bytes() + self.shares.bytes() + self.inverse_pivots.bytes()
+    }
+
+    /// The most terms behind one number: a conductance has one for each panel that has its row, and a
+    /// pivot then one for each row of its panel.
+    pub(crate) fn longest_sum(&self) -> usize {
+        let mut updates = vec![0u32; self.nodes()];
+        self.layout.rows.iter().for_each(|&row| updates[row as usize] += 1);
+        let tallest = self.layout.panels.iter().map(Panel::height).max();
+        updates.into_iter().max().unwrap_or(0) as usize + tallest.unwrap_or(0)
+    }
+
     /// The panels from node `from` on, which must be the first of one.
     fn panels_from(&self, from: usize) -> &[Panel] {
         &self.layout.panels[self.layout.panel_of[from] as usize..]

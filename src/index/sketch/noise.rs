@@ -1,0 +1,77 @@
+//! Random columns without a factor: the potentials of a Gaussian current along every edge.
+//!
+//! With variance `w / draws` on an edge of conductance `w`, the currents into the nodes have covariance
+//! `L / draws`, and so their potentials have `L⁺ / draws`. By Cauchy–Schwarz, columns whose squared
+//! energy-norm errors sum to `η²` move `‖Zᵀr‖` by at most `η √(rᵀL⁺r)`.
+
+use std::ops::Range;
+
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::graph::Csr;
+use crate::index::random::Stream;
+use crate::index::simd::lanes;
+use crate::index::solve::cg::{Ending, Solver, Standing};
+use crate::index::solve::rough::HALF;
+use crate::index::solve::solves::Solves;
+use crate::store::{Buffer, prefetch};
+
+/// `η`.
+pub(super) const SOLVE_ERROR: f64 = 0.02;
+/// The rough solve aims this much lower, since its own residual drifts from the true one.
+const ROUGH_MARGIN: f64 = 0.9;
+/// A solve gives up once it has read this many entries of the core, but within this range of iterations.
+const MOST_ENTRIES: usize = 1_000_000_000;
+const ITERATIONS: [usize; 2] = [100, 600];
+
+/// Whether conjugate gradients with the diagonal alone would solve a column in so many iterations.
+pub(crate) fn diagonal_suffices(solves: Solves, iterations: usize) -> bool {
+    let currents = noise::<1>(&solves.core.csr, 1, Stream::Trial.block(solves.seed, 0));
+    let is_solved = |standing: &Standing| standing.most <= SOLVE_ERROR.powi(2);
+    Solver::new(solves.core, None, &currents).solve(is_solved, solves.for_at_most(iterations))
+        == Ending::Enough
+}
+
+/// These blocks of columns, each within its share of the error, or `None`.
+pub(super) fn solve_noise(
+    solves: Solves,
+    draws: usize,
+    blocks: Range<usize>,
+) -> Option<Vec<Buffer<[f64; HALF]>>> {
+    let csr = &solves.core.csr;
+    if solves.abandoned.passed() {
+        return None;
+    }
+    let currents: Vec<_> =
+        blocks.map(|block| noise(csr, draws, Stream::Draws.block(solves.seed, block))).collect();
+    let allowed = SOLVE_ERROR.powi(2) * HALF as f64 / draws as f64;
+    let iterations = (MOST_ENTRIES / csr.targets.len().max(1)).clamp(ITERATIONS[0], ITERATIONS[1]);
+    let guesses = solves.roughly(&currents, iterations, |standing| standing.most <= ROUGH_MARGIN * allowed);
+    let certify = |(currents, guess): (Buffer<[f64; HALF]>, _)| {
+        let mut solver = Solver::starting_from(solves.core, solves.preconditioner, &currents, guess);
+        let ending = solver.solve(|standing| standing.most <= allowed, solves.for_at_most(iterations));
+        (ending == Ending::Enough).then(|| solver.into_potentials())
+    };
+    currents.into_iter().zip(guesses).map(certify).collect()
+}
+
+fn noise<const N: usize>(csr: &Csr, draws: usize, mut random: Xoshiro256PlusPlus) -> Buffer<[f64; N]> {
+    let mut buffer = Buffer::<[f64; N]>::zeroed(csr.nodes());
+    let currents = &mut *buffer;
+    for node in 0..csr.nodes() as u32 {
+        let mut own = currents[node as usize];
+        for entry in csr.entries(node).rev().take_while(|&entry| csr.targets[entry] > node) {
+            prefetch(currents, csr.targets[entry] as usize);
+            let scale = (csr.weight(entry) / draws as f64).sqrt();
+            let mut flow = [0.0; N];
+            flow.fill_with(|| scale * random.sample::<f64, _>(StandardNormal));
+            let other = &mut currents[csr.targets[entry] as usize];
+            own = lanes(|lane| own[lane] + flow[lane]);
+            *other = lanes(|lane| other[lane] - flow[lane]);
+        }
+        currents[node as usize] = own;
+    }
+    buffer
+}
