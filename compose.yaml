@@ -13,6 +13,8 @@ services:
       - EFFRES_GRAPH
       - EFFRES_API_KEY
       - EFFRES_ADMIN_KEY
+    # Any other setting, such as the EFFRES_BIPARTITE=true that a warning asks for.
+    env_file: [{path: effres.env, required: false}]
     volumes:
       # In the short form, `data` would name a volume, and a misspelt folder would be made empty.
       - type: bind

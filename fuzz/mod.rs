@@ -65,7 +65,7 @@ fn files() {
                 1 => {
                     input::read_times(path, options, None, &mut |_, time| assert!(time.is_finite())).map(drop)
                 }
-                2 => input::read_pairs(path).map(drop),
+                2 => input::read_pairs(path, options).map(drop),
                 _ => input::read_path(path, options, &Silent).map(|(graph, reading)| {
                     let merged = reading.repeats_merged + reading.loops_dropped;
                     let skipped = reading.zero_weight_rows + reading.incomplete_rows;

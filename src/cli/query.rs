@@ -54,7 +54,8 @@ pub(super) fn load_for(
 impl Query {
     pub(super) fn run(self) -> Result<(), Failure> {
         let (options, timeout) = (self.fields.options()?, self.fields.timeout(MOST_TIMEOUT_MS)?);
-        let pairs = self.pairs.as_deref().map(crate::input::read_pairs).transpose()?;
+        let reading = self.common.source(None).options;
+        let pairs = self.pairs.as_deref().map(|path| crate::input::read_pairs(path, &reading)).transpose()?;
         let count = pairs.as_ref().map_or(1, Vec::len);
         let engine = load_for(options.algorithm, Some(count), &self.common, &self.graph)?;
         let crew = Crew::new(self.common.threads());

@@ -179,6 +179,12 @@ impl Catalogue {
             warnings.push(format!(
                 "no id in the attributes{example} is in the graph; their first column must hold the items' ids"
             ));
+        } else if let Some(id) = input::misplaced_id(&names) {
+            let (first, id) = (quoted(&names[0]), quoted(id));
+            warnings.push(format!(
+                "the attributes' first column, {first}, was taken for the items' ids; if they are in {id}, \
+                 put that column first"
+            ));
         }
         Ok(Self {
             rows,

@@ -95,13 +95,18 @@ impl Engine {
         options: &ReadOptions,
         progress: &dyn Progress,
     ) -> Result<Graph, ReadError> {
-        let (test, _) = input::read_path(path, options, progress)?;
-        if test.sides == self.graph.sides {
-            return Ok(test);
+        let (mut test, mut reading) = input::read_path(path, options, progress)?;
+        if test.sides != self.graph.sides {
+            let sides = self.graph.sides.as_ref().map(|sides| sides.join(","));
+            let options = ReadOptions { no_bipartite: sides.is_none(), sides, ..options.clone() };
+            (test, reading) = input::read_path(path, &options, progress)?;
         }
-        let sides = self.graph.sides.as_ref().map(|sides| sides.join(","));
-        let options = ReadOptions { no_bipartite: sides.is_none(), sides, ..options.clone() };
-        Ok(input::read_path(path, &options, progress)?.0)
+        if test.sides.is_some() && self.reading.header && !reading.header {
+            let doubt = "it has no header, so its first column was taken for the users; give it the graph's";
+            reading.warnings.push(doubt.into());
+        }
+        reading.warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", path.display()));
+        Ok(test)
     }
 
     /// A row that the graph has already is never offered, so it is not asked for either.

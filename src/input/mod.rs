@@ -29,6 +29,7 @@ pub(crate) use options::ReadOptions;
 use options::{Weights, word};
 pub(crate) use reading::Reading;
 use sink::{Outcome, Sink, Times};
+pub(crate) use table::names::misplaced_id;
 #[allow(unused_imports)]
 pub(crate) use text::folder::part_files;
 use text::lines::Preamble;
@@ -86,12 +87,19 @@ fn read_with_doubts(
     let mut outcome = sink.finish().map_err(|fault| fault.in_file(&name))?;
     let doubts = doubts::find(&outcome, format, options);
     outcome.reading.warnings.extend(doubts);
+    if let Input::Path(path) = input {
+        outcome.reading.warnings.extend(text::folder::doubts(path));
+    }
     Ok(outcome)
 }
 
 /// The pairs of ids in a delimited file, in order and as written, with repeats and self-pairs.
-pub(crate) fn read_pairs(path: &Path) -> Result<Vec<[String; 2]>, ReadError> {
-    let options = ReadOptions { weights: Some(Weights::Ignore), ..ReadOptions::default() };
+///
+/// Of the graph's options, only those that say what an id is apply.
+pub(crate) fn read_pairs(path: &Path, graph: &ReadOptions) -> Result<Vec<[String; 2]>, ReadError> {
+    let ReadOptions { no_comments, no_quotes, .. } = *graph;
+    let options =
+        ReadOptions { weights: Some(Weights::Ignore), no_comments, no_quotes, ..ReadOptions::default() };
     let mut pairs = Vec::new();
     Input::Path(path).each_part(&options, &Silent, &mut |part| {
         let mut lines = part.into_lines(None)?;
@@ -99,6 +107,11 @@ pub(crate) fn read_pairs(path: &Path) -> Result<Vec<[String; 2]>, ReadError> {
         pairs.extend(table::rows::pairs(&mut lines, &preamble, &options)?);
         Ok(())
     })?;
+    for id in pairs.iter_mut().flatten().filter(|_| graph.numeric_ids) {
+        if let Some(number) = ids::whole_number(id) {
+            *id = number;
+        }
+    }
     Ok(pairs)
 }
 

@@ -97,7 +97,8 @@ fn why_no_end(end: &Profile, other: &Profile, rival: [&Profile; 2], case: &Case)
         let has_loops = case.rows().iter().any(|row| row.get(end.column) == row.get(other.column));
         // A path or a tree may be listed a node a row.
         let is_path = other.is_unique() && !has_loops && end.is_like(other, case);
-        let is_tree = end.numbers.iter().flatten().zip(other.numbers.iter().flatten()).all(|(a, b)| b < a);
+        let numbers = end.numbers.as_ref().zip(other.numbers.as_ref());
+        let is_tree = numbers.is_some_and(|(own, parents)| own.iter().zip(parents).all(|(a, b)| b < a));
         let is_listed_by_node = is_path || (is_tree && !rival[1].is_unique());
         let is_rating = is_rating && case.graph.sides.is_some();
         return (!is_listed_by_node && !is_rating).then_some("it numbers the rows");
@@ -110,7 +111,7 @@ fn why_no_end(end: &Profile, other: &Profile, rival: [&Profile; 2], case: &Case)
     if has_few && end.column > other.column {
         return Some("it has few values, as a relation has");
     }
-    let is_label = end.is_sorted() || end.is_unique() || has_few;
+    let is_label = end.is_sorted() || end.is_unique() || has_few || end.is_dated();
     let is_apart =
         end.numbers.is_some() != other.numbers.is_some() || rival.iter().all(|it| !end.is_like(it, case));
     (is_label && is_apart && !is_rating).then_some("its values are not those of the other end")

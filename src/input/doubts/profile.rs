@@ -50,6 +50,18 @@ impl<'c> Profile<'c> {
         self.values.iter().all(|value| value.parse().is_ok_and(is_mark))
     }
 
+    /// Whether it holds years, or days or hours in any spelling: `2019`, `20190301`, `1.3.2019`, `08:15`.
+    pub(super) fn is_dated(&self) -> bool {
+        let is_dated = |value: &&str| match value.parse::<u32>() {
+            Ok(number) => matches!(number, 1900..=2100 | 19_000_101..=21_001_231),
+            Err(_) => {
+                let has_marks = value.contains(':') || value.matches(['/', '.', '-']).count() >= 2;
+                has_marks && value.bytes().all(|byte| byte.is_ascii_digit() || b"/.-: ".contains(&byte))
+            }
+        };
+        self.values.iter().all(is_dated)
+    }
+
     fn range(&self) -> Option<[f64; 2]> {
         let numbers = self.numbers.as_ref()?;
         Some([*numbers.iter().min()? as f64, *numbers.iter().max()? as f64 + 1.0])

@@ -52,7 +52,7 @@ fn are_unrelated(case: &Case, shared: usize) -> bool {
     let listing = case.listing;
     let differ = ranges_differ(case);
     let has_ratings = has_ratings(case);
-    if !differ && !has_ratings {
+    if !differ && !has_ratings && !is_lopsided(case) {
         return false;
     }
     let (loops, mirrors) = (listing.nodes_with_loops as f64, listing.mirrored as f64);
@@ -99,6 +99,17 @@ fn ranges_differ(case: &Case) -> bool {
         let absent = (others - case.count_at(end) + 1) as f64 / (others + 2) as f64;
         absent.powf(run as f64) < CHANCE
     })
+}
+
+/// Whether some ids are popular at one end, and that says nothing of them at the other.
+fn is_lopsided(case: &Case) -> bool {
+    let roles = &case.listing.roles;
+    let (nodes, arcs) = (roles.len() as f64, roles.iter().map(|it| f64::from(it[0])).sum::<f64>());
+    // With ends drawn evenly, this is 1 between the two ends, and 1 + nodes / arcs within one.
+    let moment = |a: usize, b: usize| {
+        roles.iter().map(|it| f64::from(it[a]) * f64::from(it[b])).sum::<f64>() * nodes / (arcs * arcs)
+    };
+    moment(0, 0).max(moment(1, 1)) > 1.5 * (1.0 + nodes / arcs) && moment(0, 1) < 2.0
 }
 
 fn has_ratings(case: &Case) -> bool {

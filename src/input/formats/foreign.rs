@@ -58,7 +58,7 @@ fn is_lgl(preamble: &Preamble, sample: &Sample) -> Result<bool> {
         |line: &str| line.strip_prefix("# ").filter(|id| !id.contains([' ', '\t'])).map(str::to_owned);
     let Some(first) = preamble.comments.last().and_then(|(_, text)| head_of(text)) else { return Ok(false) };
     let (mut heads, mut neighbors, mut lines) = (vec![first], HashSet::new(), sample.lines());
-    let mut has_weights = false;
+    let (mut has_weights, mut has_led_back) = (false, false);
     while lines.advance()? {
         let line = trim(lines.line());
         if let Some(head) = head_of(line) {
@@ -72,11 +72,15 @@ fn is_lgl(preamble: &Preamble, sample: &Sample) -> Result<bool> {
         let leads_back =
             head.parse::<u64>().is_ok_and(|head| neighbor.parse().is_ok_and(|it: u64| it <= head));
         let is_row = words.next().is_some() || neighbor.contains([',', ';', '|']);
-        if is_row || weight.is_some_and(|weight| !is_number(weight) || leads_back) {
+        if is_row || weight.is_some_and(|weight| !is_number(weight)) {
             return Ok(false);
         }
+        has_led_back |= leads_back && weight.is_some();
         has_weights |= weight.is_some();
         neighbors.insert(neighbor.to_owned());
+    }
+    if has_led_back && heads.iter().filter_map(|head| head.parse::<u64>().ok()).is_sorted() {
+        return Ok(false);
     }
     let has_names = !neighbors.iter().any(|id| is_number(id));
     Ok(heads.len() > 1 && (!has_weights || has_names || heads.iter().any(|head| neighbors.contains(head))))

@@ -115,6 +115,18 @@ pub(crate) fn is_id(name: &str) -> bool {
     words(name).last().is_some_and(|word| word == "id")
 }
 
+/// Whether the name is one that a column of items' ids has: `movieId`, `item`, `sku`.
+pub(crate) fn may_name_items(name: &str) -> bool {
+    is_id(name) || is_known_item(name)
+}
+
+/// A column that is named for the items' ids, where the first is not.
+pub(crate) fn misplaced_id(names: &[String]) -> Option<&String> {
+    let (first, others) = names.split_first()?;
+    let is_key = |name: &&String| is_called(name, "id") || (is_id(name) && is_known_item(name));
+    others.iter().find(is_key).filter(|_| !may_name_items(first))
+}
+
 /// A column that only numbers the rows, as pandas, R and databases add.
 pub(crate) fn is_row_number(name: &str) -> bool {
     let words = words(name);
@@ -144,7 +156,10 @@ pub(crate) fn are_node_twins(a: &str, b: &str) -> bool {
 pub(crate) fn vouch_for_ends(names: &[String], ends: [usize; 2]) -> bool {
     let [a, b] = ends.map(|end| names[end].as_str());
     let is_numbered = a.parse::<usize>().is_ok();
-    named_ends(names).is_some() || (are_twins(a, b) && !is_numbered) || (is_user(a) && is_known_item(b))
+    // Any two letters are twins, but `s,p,o` and `h,r,t` have a relation in the middle.
+    let are_letters = a.len() == 1 && !are_node_twins(a, b);
+    let are_paired = are_twins(a, b) && !is_numbered && !are_letters;
+    named_ends(names).is_some() || are_paired || (is_user(a) && is_known_item(b))
 }
 
 /// Whether a column names or describes the edge itself: `name`, `link_id`, `osmid`.
@@ -173,12 +188,16 @@ pub(crate) fn are_two_kinds(a: &str, b: &str) -> bool {
 
 /// Whether a column's values are likely to grow as the tie weakens.
 pub(crate) fn is_length(name: &str) -> bool {
-    has_word(name, LENGTHS) && !has_word(name, "inverse inv reciprocal per similarity speed times count")
+    // `cost_per_unit` is a cost, and `trips_per_hour` no time.
+    let is_glued = |word: &str| ["length", "distance", "time"].iter().any(|stem| word.contains(stem));
+    let mut measured = words(name).into_iter().take_while(|word| word != "per");
+    measured.any(|word| is_in(LENGTHS, &word) || is_glued(&word))
+        && !has_word(name, "inverse inv reciprocal similarity speed times count")
 }
 
 /// Whether the name speaks of a weight, without being one of those that make a column the weight.
 pub(crate) fn hints_at_weight(name: &str) -> bool {
-    let is_short_form = ["w", "wt", "wgt"].iter().any(|known| is_called(name, known));
+    let is_short_form = ["w", "wt", "wgt", "value"].iter().any(|known| is_called(name, known));
     is_short_form || has_word(name, "weight conductance resistance edgeweight")
 }
 

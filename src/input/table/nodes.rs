@@ -21,7 +21,7 @@ pub(crate) fn read(lines: &mut Lines, visit: &mut dyn FnMut(&[&str]) -> Result<(
         None => (1..=rows.iter().map(Record::len).max().unwrap_or(0)).map(|it| it.to_string()).collect(),
     };
     // pandas writes its row numbers before the id.
-    let has_index = names.len() > 2 && names::is_row_number(&names[0]) && names::is_id(&names[1]);
+    let has_index = names.len() > 2 && names::is_row_number(&names[0]) && names::may_name_items(&names[1]);
     let columns = usize::from(has_index)..names.len();
 
     let mut record = Record::default();

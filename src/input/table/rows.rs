@@ -121,6 +121,11 @@ pub(crate) fn pairs(
     options: &ReadOptions,
 ) -> Result<Vec<[String; 2]>> {
     let table = Table::new(Layout::find(lines, preamble, options)?, options)?;
+    let (names, ends) = (&table.layout.names, table.columns.ends);
+    if names.len() > 2 && !names::vouch_for_ends(names, ends) {
+        let [a, b] = ends.map(|column| column + 1);
+        tracing::warn!("the pairs were read from columns {a} and {b}; to choose, name two source and target");
+    }
     let (mut record, mut pairs) = (Record::default(), Vec::new());
     while table.next(lines, &mut record)? {
         let ids = table.columns.ends.map(|column| record.get(column));

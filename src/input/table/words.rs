@@ -35,7 +35,7 @@ pub(super) const KINDS: &str = "author paper actor playlist student teacher drug
 /// Quantities that grow as a tie weakens.
 pub(super) const LENGTHS: &str = "length len distance dist cost time duration delay latency km kilometer \
     kilometre mile meter metre m minute min second sec hour ms impedance reactance ohm resistance r x toll \
-    fare price";
+    fare price leng feet ft rtt";
 
 const TYPES: &str = "token string int long short float double";
 

@@ -161,7 +161,7 @@ fn pairs_keep_order_repeats_and_ids() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let pairs = |text: &str| {
         std::fs::write(file.path(), text).unwrap();
-        crate::input::read_pairs(file.path())
+        crate::input::read_pairs(file.path(), &Default::default())
             .map(|pairs| pairs.concat().join(" "))
             .map_err(|it| it.to_string())
     };

@@ -31,7 +31,8 @@ impl Nodes {
         }
         check_id(&id)?;
         self.has_number |= is_number(written);
-        self.has_word |= id.parse::<u64>().is_err();
+        // A name is no id, even if it is a number in quotes.
+        self.has_word |= own.is_none() || id.parse::<u64>().is_err();
         self.ids.push(id);
         Ok(())
     }
