@@ -27,6 +27,9 @@ server: [
   {{- if not (has (lower $name) $known) }}
     {{- fail (printf "settings.%s is not a setting; they are %s" $name (join ", " (sortAlpha $known))) }}
   {{- end }}
+  {{- if and (eq (lower $name) "listen") $value (not (hasSuffix ":8080" (toString $value))) }}
+    {{- fail "settings.listen must keep the port 8080, which the probes use; set service.port instead" }}
+  {{- end }}
   {{- if and (has (lower $name) $wanted) (not (kindIs "invalid" $value)) }}
     {{- $_ := set $variables (print "EFFRES_" (upper $name)) (include "effres.text" $value) }}
   {{- end }}
