@@ -62,6 +62,82 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Algorithms'
+  /flow:
+    post:
+      tags:
+      - queries
+      summary: Where a unit of current runs, between two nodes or two wired groups
+      operationId: flow
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FlowRequest'
+        required: true
+      responses:
+        '200':
+          description: The resistance and the edges that carry most, converged or not.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Flow'
+        '400':
+          description: '`malformed_json`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: '`unknown_node`, `not_found`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: '`request_timeout`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: '`too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: '`internal`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: '`not_ready`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - api_key: []
+      - {}
   /graph:
     get:
       tags:
@@ -77,6 +153,81 @@ paths:
                 $ref: '#/components/schemas/Facts'
         '401':
           description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: '`not_ready`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - api_key: []
+      - {}
+  /graph/indices:
+    get:
+      tags:
+      - graph
+      summary: The Kirchhoff index and Kemeny's constant of the largest component
+      operationId: indices
+      parameters:
+      - name: epsilon
+        in: query
+        description: The relative error allowed.
+        required: false
+        schema:
+          type: number
+          format: double
+          default: 0.01
+          exclusiveMinimum: 0
+      - name: confidence
+        in: query
+        description: The probability that each interval holds.
+        required: false
+        schema:
+          type: number
+          format: double
+          default: 0.99
+          exclusiveMaximum: 1
+          exclusiveMinimum: 0
+      - name: timeout_ms
+        in: query
+        description: Counted from arrival, queueing included. At most 60,000 unless configured.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          default: 5000
+          minimum: 1
+      responses:
+        '200':
+          description: The two, converged or not.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Indices'
+        '401':
+          description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: '`internal`'
           content:
             application/problem+json:
               schema:
@@ -121,7 +272,7 @@ paths:
       tags:
       - queries
       summary: The nodes closest to one source
-      description: On a large graph, nearest by resistance is nearly most popular. Use `cosine` to recommend.
+      description: On a large graph, nearest by resistance is nearly most popular. To recommend, use `/recommend`.
       operationId: nearest
       requestBody:
         content:
@@ -564,6 +715,82 @@ paths:
       security:
       - api_key: []
       - {}
+  /resistance/matrix:
+    post:
+      tags:
+      - queries
+      summary: The resistance from each of some nodes to each of some others
+      operationId: matrix
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MatrixRequest'
+        required: true
+      responses:
+        '200':
+          description: The matrix, converged or not.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Matrix'
+        '400':
+          description: '`malformed_json`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: '`unknown_node`, `not_found`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: '`request_timeout`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: '`too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: '`internal`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: '`not_ready`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - api_key: []
+      - {}
   /resistance/{algorithm}:
     post:
       tags:
@@ -833,6 +1060,21 @@ components:
       - overloaded
       - internal
       - not_ready
+    Current:
+      type: object
+      required:
+      - from
+      - to
+      - current
+      properties:
+        current:
+          type: number
+          format: double
+          description: The share of the unit that this edge carries.
+        from:
+          type: string
+        to:
+          type: string
     Description:
       type: object
       required:
@@ -886,6 +1128,22 @@ components:
       enum:
       - relative
       - absolute
+    Estimate:
+      type: object
+      required:
+      - value
+      - lower
+      - upper
+      properties:
+        lower:
+          type: number
+          format: double
+        upper:
+          type: number
+          format: double
+        value:
+          type: number
+          format: double
     Evaluation:
       type: object
       description: How well the top `k` found rows that were hidden, beside a list of the most popular items.
@@ -1000,6 +1258,160 @@ components:
       properties:
         error:
           $ref: '#/components/schemas/Problem'
+    Flow:
+      type: object
+      required:
+      - source
+      - target
+      - connected
+      - resistance
+      - lower
+      - upper
+      - commute_time
+      - edges
+      - current_error
+      - converged
+      - guarantee
+      - confidence
+      - algorithm
+      - seed
+      - work
+      - graph_version
+      properties:
+        algorithm:
+          $ref: '#/components/schemas/Algorithm'
+        commute_time:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The resistance times the sum of the weighted degrees of the components that the ends touch.
+        confidence:
+          type: number
+          format: double
+        connected:
+          type: boolean
+          description: False if no path joins the two ends, and then the four numbers are null.
+        converged:
+          type: boolean
+          description: Whether the resistance and every current are within `epsilon`.
+        current_error:
+          type: number
+          format: double
+          description: No edge's current is off by more than this.
+        edges:
+          type: array
+          items:
+            $ref: '#/components/schemas/Current'
+          description: The edges that carry most, the greatest current first.
+        graph_version:
+          type: string
+        guarantee:
+          $ref: '#/components/schemas/Guarantee'
+        lower:
+          type:
+          - number
+          - 'null'
+          format: double
+        resistance:
+          type:
+          - number
+          - 'null'
+          format: double
+        seed:
+          type: integer
+          format: int64
+          minimum: 0
+        source:
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              type: string
+          description: One id, or several whose nodes are wired together.
+        target:
+          oneOf:
+          - type: string
+          - type: array
+            items:
+              type: string
+          description: One id, or several whose nodes are wired together.
+        upper:
+          type:
+          - number
+          - 'null'
+          format: double
+        work:
+          $ref: '#/components/schemas/Effort'
+    FlowRequest:
+      type: object
+      required:
+      - source
+      - target
+      properties:
+        confidence:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The probability that the interval holds.
+          default: 0.99
+          exclusiveMaximum: 1
+          exclusiveMinimum: 0
+        epsilon:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The error allowed.
+          default: 0.01
+          exclusiveMinimum: 0
+        epsilon_mode:
+          oneOf:
+          - $ref: '#/components/schemas/EpsilonMode'
+          - type: 'null'
+        k:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: How many edges to return.
+          default: 20
+          maximum: 10000
+          minimum: 1
+        source:
+          oneOf:
+          - $ref: '#/components/schemas/NodeId'
+          - type: array
+            items:
+              $ref: '#/components/schemas/NodeId'
+            maxItems: 10000
+            minItems: 1
+          description: A node, or a list of nodes that are wired together.
+        target:
+          oneOf:
+          - $ref: '#/components/schemas/NodeId'
+          - type: array
+            items:
+              $ref: '#/components/schemas/NodeId'
+            maxItems: 10000
+            minItems: 1
+          description: A node, or a list of nodes that are wired together.
+        timeout_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Counted from arrival, queueing included. At most 60,000 unless configured.
+          default: 5000
+          minimum: 1
+      additionalProperties: false
+      examples:
+      - k: 5
+        source: Myriel
+        target:
+        - Cosette
+        - Marius
     Guarantee:
       type: string
       enum:
@@ -1067,6 +1479,142 @@ components:
           type: integer
           description: The slow modes that the sketch measures exactly.
           minimum: 0
+    Indices:
+      type: object
+      required:
+      - kirchhoff
+      - kemeny
+      - nodes
+      - converged
+      - confidence
+      - work
+      - graph_version
+      properties:
+        confidence:
+          type: number
+          format: double
+          description: For each of the two.
+        converged:
+          type: boolean
+          description: Whether both are within `epsilon` of all of their intervals.
+        graph_version:
+          type: string
+        kemeny:
+          $ref: '#/components/schemas/Estimate'
+          description: The steps that a random walk expects to take to a node that is drawn by its degree.
+        kirchhoff:
+          $ref: '#/components/schemas/Estimate'
+          description: The sum of the resistances of all pairs.
+        nodes:
+          type: integer
+          description: The size of the largest component, which both describe.
+          minimum: 0
+        work:
+          $ref: '#/components/schemas/Effort'
+    Matrix:
+      type: object
+      description: A row for each source, and in it a number for each target, or null between components.
+      required:
+      - resistance
+      - lower
+      - upper
+      - converged
+      - confidence
+      - work
+      - graph_version
+      properties:
+        confidence:
+          type: number
+          format: double
+          description: For each cell.
+        converged:
+          type: boolean
+          description: Whether every cell is within `epsilon` of all of its interval.
+        graph_version:
+          type: string
+        lower:
+          type: array
+          items:
+            type: array
+            items:
+              type:
+              - number
+              - 'null'
+              format: double
+        resistance:
+          type: array
+          items:
+            type: array
+            items:
+              type:
+              - number
+              - 'null'
+              format: double
+        upper:
+          type: array
+          items:
+            type: array
+            items:
+              type:
+              - number
+              - 'null'
+              format: double
+        work:
+          $ref: '#/components/schemas/Effort'
+    MatrixRequest:
+      type: object
+      required:
+      - sources
+      properties:
+        confidence:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The probability that the interval holds.
+          default: 0.99
+          exclusiveMaximum: 1
+          exclusiveMinimum: 0
+        epsilon:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The error allowed.
+          default: 0.01
+          exclusiveMinimum: 0
+        epsilon_mode:
+          oneOf:
+          - $ref: '#/components/schemas/EpsilonMode'
+          - type: 'null'
+        sources:
+          type: array
+          items:
+            $ref: '#/components/schemas/NodeId'
+          description: A row for each. There may be 250,000 cells in all.
+          minItems: 1
+        targets:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/NodeId'
+          description: A column for each. By default, the sources.
+          minItems: 1
+        timeout_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Counted from arrival, queueing included. At most 60,000 unless configured.
+          default: 5000
+          minimum: 1
+      additionalProperties: false
+      examples:
+      - sources:
+        - Valjean
+        - Cosette
+        - Javert
     NearestRequest:
       type: object
       required:

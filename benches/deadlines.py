@@ -5,6 +5,7 @@ import json
 import re
 import time
 from collections.abc import Iterator
+from urllib.parse import urlencode
 
 from common import generated, report
 from common.report import Json, duration
@@ -14,6 +15,8 @@ ALLOWED_SECONDS = 0.1
 PAIRS = 1_000
 MATRIX_NODES = 100
 TIGHT = {"epsilon": 1e-9}
+# It has no answer without a pass over the graph, and refuses a time that is too short for one.
+INDICES = "/graph/indices"
 EDGES_ONLY = ("mc2", "ust")
 
 
@@ -34,6 +37,8 @@ def cases(service: Service, pairs: list[list[str]], timeout_ms: int) -> Iterator
     yield "/recommend/batch", "", {"requests": [{"source": node} for node in sources]} | deadline
     yield "/resistance/matrix", "", {"sources": sources[:MATRIX_NODES]} | hard
     yield "/flow", "", {"source": source, "target": target} | hard
+    yield "/flow", "wired", {"source": sources[1:MATRIX_NODES], "target": target} | hard
+    yield INDICES, "", hard
 
 
 def benchmark(graph: str, args: argparse.Namespace) -> list[Json]:
@@ -58,9 +63,11 @@ def benchmark(graph: str, args: argparse.Namespace) -> list[Json]:
 
 
 def time_reply(service: Service, route: str, request: Json) -> Json:
-    body = json.dumps(request).encode()
+    path, body = (
+        (f"{route}?{urlencode(request)}", None) if route == INDICES else (route, json.dumps(request).encode())
+    )
     start = time.perf_counter()
-    status, _ = service.exchange(route, body)
+    status, _ = service.exchange(path, body)
     return {"status": status, "late_seconds": time.perf_counter() - start - request["timeout_ms"] / 1000}
 
 
@@ -76,7 +83,7 @@ def rows(results: list[Json]) -> list[Json]:
 def faults(results: list[Json]) -> Iterator[str]:
     for result in results:
         case = f"{result['graph']}, {result['route']} in {result['timeout_ms']} ms"
-        if result["status"] != 200:
+        if result["status"] != 200 and (result["route"], result["status"]) != (INDICES, 422):
             yield f"{case}: status {result['status']}"
         if result["late_seconds"] > ALLOWED_SECONDS:
             yield f"{case}: {duration(result['late_seconds'])} late"

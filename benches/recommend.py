@@ -106,7 +106,8 @@ def ask_service(split: Split, users: list[str], flags: list[str]) -> list[Method
             prepared = time.perf_counter() - start
             report.progress(f"{facts['parameters']}, {report.megabytes(facts['bytes'])}")
             service.settle()
-            lists, seconds = {}, 0.0
+            lists: Lists = {}
+            seconds = 0.0
             for first in range(0, len(users), BATCH):
                 part = users[first : first + BATCH]
                 requests = [{"source": user, "k": TOP} for user in part]

@@ -124,6 +124,19 @@ class Caller:
         is_nearest = len(results) == k and results[-1]["lower"] <= last * (1 + 2 * epsilon)
         return is_nearest and all(graph.holds(source, result["node"], result) for result in results)
 
+    def matrix(self) -> bool:
+        nodes = self.draw.sample(NAMES, 30)
+        reply = self.post("/resistance/matrix", {"sources": nodes, **SURE})
+        numbers = [NUMBERS[node] for node in nodes]
+        truth = self.graphs[reply["graph_version"]].resistances[np.ix_(numbers, numbers)]
+        is_inside = (reply["lower"] <= truth + ROUNDING) & (truth - ROUNDING <= reply["upper"])
+        return bool(reply["converged"] and is_inside.all())
+
+    def flow(self) -> bool:
+        pair = self.draw.sample(NAMES, 2)
+        reply = self.post("/flow", {"source": pair[0], "target": pair[1], **SURE})
+        return reply["converged"] and self.is_right_pair(pair, reply)
+
     def recommend(self) -> bool:
         user = self.draw.choice(NAMES[:USERS])
         return self.is_right_list(user, self.post("/recommend", {"source": user}))
@@ -149,6 +162,8 @@ class Caller:
             self.leave: 6,
             self.walk: 4,
             self.batch: 2,
+            self.matrix: 2,
+            self.flow: 2,
             self.recommend_batch: 2,
         }
         while time.monotonic() < end:

@@ -18,7 +18,7 @@ from common.report import Json
 
 HOST = "127.0.0.1"
 START_LIMIT_SECONDS = 3600
-SETTLE_LIMIT_SECONDS = 60
+SETTLE_LIMIT_SECONDS = 180
 # The longest the service allows, so that a slow query shows as slow and is not cut short.
 TIMEOUT_MS = 60_000
 
@@ -49,9 +49,13 @@ class Service:
         return dict(self.timed("/graph")[0])
 
     def settle(self) -> None:
-        """Wait up to a minute for what the service does after a start. Measuring lambda comes last."""
+        """Wait a while for what the service does after a start."""
         end = time.perf_counter() + SETTLE_LIMIT_SECONDS
-        while self.describe()["lambda"] is None and time.perf_counter() < end:
+        while time.perf_counter() < end:
+            facts = self.describe()
+            # An older binary has no recommendations.
+            if facts["lambda"] is not None and facts.get("recommend", {}).get("state") != "building":
+                return
             time.sleep(0.1)
 
     def await_rankings(self) -> None:

@@ -47,8 +47,8 @@ groups:
       # Walk algorithms are left out: on many graphs they are expected to run out of time.
       - alert: EffresUnconverged
         expr: |
-          sum by (namespace, service) (rate(effres_unconverged_total{algorithm=~"exact|push|nearest"}[5m]))
-            / sum by (namespace, service) (rate(effres_query_duration_seconds_count{algorithm=~"exact|push|nearest"}[5m])) > 0.05
+          sum by (namespace, service) (rate(effres_unconverged_total{algorithm=~"exact|push|nearest|matrix|flow|indices"}[5m]))
+            / sum by (namespace, service) (rate(effres_query_duration_seconds_count{algorithm=~"exact|push|nearest|matrix|flow|indices"}[5m])) > 0.05
         for: 10m
         labels: {severity: warning}
         annotations:

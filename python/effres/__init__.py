@@ -5,13 +5,29 @@
 
 from .client import Client
 from .errors import Error, GraphWarning
-from .replies import Ranked, Ranking, Recommendations, Recommended, Reply
+from .replies import (
+    Current,
+    Estimate,
+    Flow,
+    Indices,
+    Matrix,
+    Ranked,
+    Ranking,
+    Recommendations,
+    Recommended,
+    Reply,
+)
 from .service import Service, serve
 
 __all__ = [
     "Client",
+    "Current",
     "Error",
+    "Estimate",
+    "Flow",
     "GraphWarning",
+    "Indices",
+    "Matrix",
     "Ranked",
     "Ranking",
     "Recommendations",

@@ -10,11 +10,22 @@ from urllib.parse import urlencode
 
 from .errors import Error
 from .ids import FIRST, SECOND, Call, Ids, Names, listed
-from .options import NearestOptions, PairOptions, RecommendOptions, request_of
+from .options import (
+    Accuracy,
+    FlowOptions,
+    IndicesOptions,
+    NearestOptions,
+    PairOptions,
+    RecommendOptions,
+    request_of,
+)
 from .replies import (
     Columns,
     Failure,
+    Flow,
+    Indices,
     Json,
+    Matrix,
     Ranked,
     Ranking,
     Recommendations,
@@ -27,6 +38,7 @@ from .transport import Transport, encode
 # The service's limits and defaults.
 MOST_PAIRS = 10_000
 MOST_REQUESTS = 1_000
+MOST_CELLS = 250_000
 MOST_BODY_BYTES = 4 << 20
 DEFAULT_TIMEOUT_MS = 5_000
 
@@ -84,6 +96,46 @@ class Client:
                     if "error" in row:
                         replies[place] = Failure(row["error"])
         return replies
+
+    def matrix(
+        self,
+        sources: Iterable[Hashable],
+        targets: Iterable[Hashable] | None = None,
+        **options: Unpack[Accuracy],
+    ) -> Matrix:
+        """The resistance from each source to each target, or else among the sources.
+
+        A large matrix is asked for in bands of rows, and each band gets the whole of `timeout_ms`.
+        """
+        sources = listed(sources)
+        rows = self._ids.names(sources, FIRST)
+        if targets is None:
+            targets, columns = sources, rows
+        else:
+            targets = listed(targets)
+            columns = self._ids.names(targets, SECOND)
+        height = max(MOST_CELLS // max(len(columns), 1), 1)
+        bands = []
+        for top in range(0, len(rows), height):
+            band = rows[top : top + height]
+            # Without targets, the service knows that the matrix is symmetric.
+            ends = {"sources": band} if band == columns else {"sources": band, "targets": columns}
+            bands.append(self._post("/resistance/matrix", ends | request_of(options)))
+        return Matrix.of(sources, targets, bands)
+
+    def flow(self, source: Any, target: Any, **options: Unpack[FlowOptions]) -> Flow:
+        """Where a unit of current goes. Either end is an id, or a list of ids that are wired together."""
+        call = Call(self._ids)
+
+        def end(nodes: Any, kind: int) -> str | list[str]:
+            return call.name(nodes, kind) if isinstance(nodes, Hashable) else call.names(nodes, kind)
+
+        ends = {"source": end(source, FIRST), "target": end(target, SECOND)}
+        return Flow(source, target, self._send("/flow", encode(ends | request_of(options))), call)
+
+    def indices(self, **options: Unpack[IndicesOptions]) -> Indices:
+        """The Kirchhoff index and Kemeny's constant of the largest component."""
+        return Indices.of(self._get(f"/graph/indices?{urlencode(request_of(options))}"))
 
     def nearest(self, source: Hashable, **options: Unpack[NearestOptions]) -> Ranking:
         """The nodes closest to one source. Of two kinds of node, `side` says which: by default the second."""

@@ -21,6 +21,16 @@ class PairOptions(Accuracy, total=False):
     max_steps: int
 
 
+class FlowOptions(Accuracy, total=False):
+    k: int
+
+
+class IndicesOptions(TypedDict, total=False):
+    epsilon: float
+    confidence: float
+    timeout_ms: int
+
+
 class NearestOptions(Accuracy, total=False):
     k: int
     score: Literal["resistance", "cosine"]

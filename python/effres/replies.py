@@ -6,7 +6,7 @@ import math
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from .errors import Error
 from .ids import Call
@@ -112,6 +112,81 @@ class Reply:
     def __repr__(self) -> str:
         shown = ("source", "target", "resistance", "lower", "upper", "converged")
         return f"Reply({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
+
+
+@dataclass(frozen=True)
+class Current:
+    from_: Any
+    to: Any
+    current: float
+
+
+class Flow(Reply):
+    """A pair's reply, and the edges that carry most. Their ends keep their prefixes, being of both kinds."""
+
+    __slots__ = ("edges",)
+
+    current_error = Field[float]()
+
+    def __init__(self, source: Any, target: Any, body: bytes, call: Call) -> None:
+        super().__init__(source, target, Columns(body, 1), 0)
+        node = str if call.ids.sides else call.node
+        edges = self._columns["edges"][0] or ()
+        self.edges = [Current(node(edge["from"]), node(edge["to"]), edge["current"]) for edge in edges]
+
+    def to_dict(self) -> Json:
+        return super().to_dict() | {"edges": self.edges, "current_error": self.current_error}
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """A row for each source and a column for each target, infinite between components."""
+
+    sources: list[Any]
+    targets: list[Any]
+    resistance: list[list[float]]
+    lower: list[list[float]]
+    upper: list[list[float]]
+    converged: bool
+    confidence: float | None
+    work: Json
+    graph_version: str | None
+
+    @classmethod
+    def of(cls, sources: list[Any], targets: list[Any], bands: list[Json]) -> Self:
+        def cells(name: str) -> list[list[float]]:
+            rows = (row for band in bands for row in band[name])
+            return [[math.inf if cell is None else cell for cell in row] for row in rows]
+
+        converged = all(band["converged"] for band in bands)
+        last = bands[-1] if bands else {}
+        work = {name: sum(band["work"][name] for band in bands) for name in last.get("work", ())}
+        numbers = cells("resistance"), cells("lower"), cells("upper")
+        return cls(
+            sources, targets, *numbers, converged, last.get("confidence"), work, last.get("graph_version")
+        )
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Indices:
+    kirchhoff: Estimate
+    kemeny: Estimate
+    nodes: int
+    converged: bool
+    confidence: float
+    work: Json
+    graph_version: str
+
+    @classmethod
+    def of(cls, reply: Json) -> Self:
+        return build(cls, reply, **{name: build(Estimate, reply[name]) for name in ("kirchhoff", "kemeny")})
 
 
 @dataclass(frozen=True)

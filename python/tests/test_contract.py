@@ -18,7 +18,9 @@ PAIR = ("Valjean", "Cosette")
 CALLS = {
     "POST /admin/reload": ("reload",),
     "GET /algorithms": ("algorithms",),
+    "POST /flow": ("flow", *PAIR),
     "GET /graph": ("graph",),
+    "GET /graph/indices": ("indices",),
     "GET /healthz": ("healthy",),
     "GET /metrics": ("metrics",),
     "POST /nearest": ("nearest", "Valjean"),
@@ -28,6 +30,7 @@ CALLS = {
     "POST /recommend/batch": ("recommendations", PAIR),
     "POST /resistance": ("resistance", *PAIR),
     "POST /resistance/batch": ("resistances", [PAIR]),
+    "POST /resistance/matrix": ("matrix", PAIR),
 }
 # The same as POST /resistance with the field `algorithm`.
 ALIAS = "POST /resistance/{algorithm}"
@@ -92,10 +95,12 @@ def test_the_keywords_are_the_requests_fields(demo, route):
 
 def test_replies_have_every_field(demo):
     assert set(demo.resistance(*PAIR).to_dict()) == set(SCHEMAS["Reply"]["properties"])
+    assert set(demo.flow(*PAIR).to_dict()) == set(SCHEMAS["Flow"]["properties"])
     for name in effres.__all__:
         if dataclasses.is_dataclass(kind := getattr(effres, name)):
             fields = {field.name.removesuffix("_") for field in dataclasses.fields(kind)}
-            assert fields == set(SCHEMAS[name]["properties"]), name
+            # A matrix also keeps the ids that it was asked for.
+            assert fields - {"sources", "targets"} == set(SCHEMAS[name]["properties"]), name
 
 
 def test_batches_are_split_at_the_services_limits():

@@ -16,6 +16,21 @@ impl Interval {
         self.lower + (self.upper - self.lower) / 2.0
     }
 
+    pub(crate) fn width(self) -> f64 {
+        self.upper - self.lower
+    }
+
+    /// For ends that are not negative, and may each be off by this share.
+    pub(crate) fn widened(self, share: f64) -> Self {
+        Self { lower: self.lower * (1.0 - share), upper: self.upper * (1.0 + share) }
+    }
+
+    /// For ends that come from plain sums over a node's edges or a path's, which have under 2³² terms.
+    pub(crate) fn with_long_sums(self) -> Self {
+        const LONG_SUM: f64 = 1e-6;
+        self.widened(LONG_SUM)
+    }
+
     pub(crate) fn nearest(self, value: f64) -> f64 {
         value.max(self.lower).min(self.upper)
     }

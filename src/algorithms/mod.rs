@@ -2,7 +2,9 @@
 
 mod answer;
 mod catalog;
+mod diagonal;
 pub(crate) mod nearest;
+pub(crate) mod network;
 mod pair;
 mod paper;
 pub(crate) mod recommend;
@@ -10,6 +12,7 @@ mod request;
 
 pub(crate) use answer::{Answer, Guarantee, Interval, Refusal, Work};
 pub(crate) use catalog::Description;
+pub(crate) use diagonal::Diagonal;
 pub(crate) use paper::every_edge;
 pub(crate) use request::{Algorithm, EpsilonMode, Options, Sampling, Tolerance};
 

@@ -71,6 +71,9 @@ pub(crate) struct Tolerance {
 }
 
 impl Tolerance {
+    /// A certain interval this narrow is called exact.
+    pub(crate) const EXACT: Self = Self { epsilon: 1e-10, mode: EpsilonMode::Relative };
+
     pub(crate) fn relative(epsilon: f64) -> Self {
         Self { epsilon, mode: EpsilonMode::Relative }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::settings::Common;
 use super::terminal::{self, Bars};
-use crate::control::Deadline;
+use crate::control::{Crew, Deadline};
 use crate::engine::{Engine, Source};
 use crate::progress::Progress;
 
@@ -39,6 +39,11 @@ pub(super) fn load_source(common: &Common, source: &Source) -> Result<Arc<Engine
     let engine = source.load(&Bars::default())?;
     engine.log();
     Ok(engine)
+}
+
+pub(super) fn prepare_diagonal(common: &Common, engine: &Engine) {
+    let crew = Crew::new(common.threads());
+    with_spinner("preparing the diagonal", || engine.prepare_diagonal(&Deadline::never(), &crew));
 }
 
 pub(super) fn prepare_recommender(common: &Common, engine: &Engine) -> Result<(), Failure> {

@@ -1,14 +1,19 @@
 //! The command line.
 
+mod accuracy;
+mod centrality;
 mod check;
 mod command;
 mod edges;
 mod evaluate;
+mod flow;
 mod health;
+mod matrix;
 mod nearest;
 mod query;
 mod recommend;
 mod settings;
+mod sparsify;
 mod table;
 mod terminal;
 mod variables;
@@ -20,11 +25,11 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
-use command::{Failure, load, prepare_recommender, print_json, with_spinner};
+use command::{Failure, load, prepare_diagonal, prepare_recommender, print_json, with_spinner};
 use settings::Common;
 use terminal::Bars;
 
-use crate::control::{Crew, Deadline};
+use crate::control::Deadline;
 use crate::engine::Loader;
 use crate::server;
 
@@ -53,6 +58,14 @@ enum Cli {
     Evaluate(evaluate::Evaluate),
     /// Write every edge's resistance as CSV
     Edges(edges::Edges),
+    /// Write the resistance from each of some nodes to each of some others as CSV
+    Matrix(matrix::Matrix),
+    /// Write the current on every edge as CSV, for a unit sent between two nodes or groups
+    Flow(flow::Flow),
+    /// Write every node's current-flow closeness as CSV
+    Centrality(centrality::Centrality),
+    /// Write a graph with fewer edges and nearly the same spectrum as CSV
+    Sparsify(sparsify::Sparsify),
     /// Write the graph and its index as a snapshot, which any command takes as its GRAPH
     Index {
         /// A graph file; - is standard input
@@ -123,6 +136,10 @@ fn run(cli: Cli) -> Result<(), Failure> {
         Cli::Check(check) => check.run(),
         Cli::Health(health) => health.run(),
         Cli::Edges(edges) => edges.run(),
+        Cli::Matrix(matrix) => matrix.run(),
+        Cli::Flow(flow) => flow.run(),
+        Cli::Centrality(centrality) => centrality.run(),
+        Cli::Sparsify(sparsify) => sparsify.run(),
         Cli::Index { graph, output, common } => index(&graph, &output, &common),
         Cli::Info { graph, common } => {
             let engine = load(&common, &graph)?;
@@ -146,7 +163,7 @@ fn index(graph: &Path, output: &Path, common: &Common) -> Result<(), Failure> {
     let cannot_write = |error| format!("cannot write {shown}: {error}");
     check_writable(output).map_err(cannot_write)?;
     let (engine, never) = (load(common, graph)?, Deadline::never());
-    with_spinner("preparing rankings", || engine.prepare_ranking(&never, &Crew::new(common.threads())));
+    prepare_diagonal(common, &engine);
     prepare_recommender(common, &engine)?;
     if engine.parts.pairs {
         with_spinner("measuring lambda", || engine.measure_spectrum(&never));

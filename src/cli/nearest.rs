@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::command::{Failure, MOST_TIMEOUT_MS, load, print_json, with_spinner};
+use super::accuracy::Accuracy;
+use super::command::{Failure, MOST_TIMEOUT_MS, load, prepare_diagonal, print_json};
 use super::settings::Common;
-use crate::algorithms::EpsilonMode;
-use crate::control::{Crew, Deadline};
+use crate::control::Deadline;
 use crate::engine::{Fields, Score, Wanted};
 
 #[derive(Debug, clap::Args)]
@@ -33,15 +33,8 @@ pub(super) struct Nearest {
     /// Leave out these
     #[arg(long, value_name = "ID,...", value_delimiter = ',')]
     exclude: Vec<String>,
-    /// The error allowed [default: 0.01]
-    #[arg(long)]
-    epsilon: Option<f64>,
-    /// What the error is measured against [default: relative]
-    #[arg(long)]
-    epsilon_mode: Option<EpsilonMode>,
-    /// The probability that the ranking is right to epsilon [default: 0.99]
-    #[arg(long)]
-    confidence: Option<f64>,
+    #[command(flatten)]
+    accuracy: Accuracy,
     /// The time allowed, once the graph is loaded [default: 5000]
     #[arg(long)]
     timeout_ms: Option<u64>,
@@ -51,9 +44,9 @@ pub(super) struct Nearest {
 
 impl Nearest {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let Self { k, score, exclude_neighbors, epsilon, epsilon_mode, confidence, timeout_ms, .. } = self;
-        let fields = Fields { epsilon, epsilon_mode, confidence, timeout_ms, ..Fields::default() };
-        let (options, timeout) = (fields.options()?, fields.timeout(MOST_TIMEOUT_MS)?);
+        let Self { k, score, exclude_neighbors, timeout_ms, .. } = self;
+        let options = self.accuracy.options()?;
+        let timeout = Fields { timeout_ms, ..Fields::default() }.timeout(MOST_TIMEOUT_MS)?;
         let (candidates, side) = (self.candidates.as_deref(), self.side.as_deref());
         let wanted = Wanted {
             source: &self.source,
@@ -66,9 +59,7 @@ impl Nearest {
         };
         wanted.check()?;
         let engine = load(&self.common, &self.graph)?;
-        with_spinner("preparing rankings", || {
-            engine.prepare_ranking(&Deadline::never(), &Crew::new(self.common.threads()))
-        });
+        prepare_diagonal(&self.common, &engine);
         print_json(&engine.nearest(&wanted, &options, &Deadline::after(timeout))?)
     }
 }

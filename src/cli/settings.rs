@@ -45,7 +45,7 @@ pub(super) struct Common {
     /// The least important level to log: error, warn, info or debug; `info,effres::request=warn` drops request lines
     #[arg(long, default_value = "info", value_name = "FILTER", value_parser = super::terminal::parse_log_level)]
     pub(super) log_level: tracing_subscriber::filter::Targets,
-    /// The most memory for the index, such as 512MiB [default: what the graph needs, within a third of the memory]
+    /// The most memory for the index, such as 512MiB [default: what suits the graph and the machine's memory]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Index")]
     index_memory: Option<usize>,
     /// The most floating-point operations for the sparse factor; 0 leaves it out [default: 1.5e11, or 50,000 an edge if that is more]

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, StdoutLock};
 
+use crate::algorithms::network::Estimate;
+
 pub(super) struct Table(csv::Writer<StdoutLock<'static>>);
 
 impl Table {
@@ -23,6 +25,11 @@ impl Table {
     pub(super) fn finish(mut self) -> io::Result<()> {
         self.0.flush()
     }
+}
+
+/// A value and its two bounds, or three empty cells.
+pub(super) fn numbers(estimate: Option<Estimate>) -> [Option<f64>; 3] {
+    estimate.map_or([None; 3], |own| [own.value, own.interval.lower, own.interval.upper].map(Some))
 }
 
 /// Puts an apostrophe before text that a spreadsheet would take for a formula.

@@ -4,8 +4,8 @@ mod groups;
 pub(crate) mod memory;
 pub(crate) mod quota;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// When to give up: at a time, or when the caller has gone.
@@ -59,6 +59,14 @@ impl Deadline {
             self.hit.store(true, Ordering::Relaxed);
         }
         allows
+    }
+
+    /// The value, once another thread has set it, unless this passes first.
+    pub(crate) fn wait_for<'a, T>(&self, slot: &'a OnceLock<T>) -> Option<&'a T> {
+        while slot.get().is_none() && !self.passed() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        slot.get()
     }
 
     /// Whether it may have cut some work short.

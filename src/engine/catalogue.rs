@@ -186,6 +186,9 @@ impl Catalogue {
                  put that column first"
             ));
         }
+        if options.strict {
+            input::refuse_if_in_doubt(&warnings, &path.display().to_string())?;
+        }
         Ok(Self {
             rows,
             columns: drafts.into_iter().map(|draft| draft.finish(&nodes)).collect(),

@@ -10,13 +10,17 @@ const SPELLCHECKED_NODES: usize = 5_000;
 impl Engine {
     /// `field` names where the text came from. `spellcheck` allows a slower search for a hint.
     pub(crate) fn node(&self, field: &str, name: &str, spellcheck: bool) -> Result<u32, QueryError> {
+        self.find(name, spellcheck).map_err(|cause| QueryError::UnknownNode(format!("`{field}`: {cause}")))
+    }
+
+    pub(crate) fn find(&self, name: &str, spellcheck: bool) -> Result<u32, String> {
         self.graph.names.find(name).ok_or_else(|| {
             let near = self.variant(name).or_else(|| spellcheck.then(|| self.misspelling(name)).flatten());
             let mend = match near {
                 Some(near) => format!("did you mean {}?", quoted(self.graph.names.name(near))),
                 None => format!("ids are text, and match exactly, like {}", quoted(self.graph.names.name(0))),
             };
-            QueryError::UnknownNode(format!("`{field}`: no node is named {}; {mend}", quoted(name)))
+            format!("no node is named {}; {mend}", quoted(name))
         })
     }
 

@@ -8,6 +8,7 @@ mod fields;
 mod load;
 mod lookup;
 mod nearest;
+mod network;
 mod pair;
 mod recommend;
 mod snapshot;
@@ -27,15 +28,15 @@ pub(crate) use facts::Facts;
 pub(crate) use fields::Fields;
 pub(crate) use load::{LoadError, Loader, Source};
 pub(crate) use nearest::{Ranking, Wanted};
+pub(crate) use network::{End, Flow, Indices, Matrix};
 pub(crate) use pair::{Effort, Outcome, Reply};
 pub(crate) use recommend::{Conditions, Recommendations, Wish};
 use serde::{Deserialize, Serialize};
 pub(crate) use stamp::Stamp;
 
-use crate::algorithms::Context;
-use crate::algorithms::nearest::Diagonal;
 pub(crate) use crate::algorithms::nearest::Score;
 use crate::algorithms::recommend::{Kinds, Recipe, Recommender};
+use crate::algorithms::{Context, Diagonal};
 use crate::control::{Crew, Deadline};
 use crate::graph::Graph;
 use crate::index::Index;
@@ -54,7 +55,7 @@ pub(crate) struct Engine {
     build_seconds: f64,
     from_snapshot: bool,
     walker: Walker,
-    /// Prepared after the engine starts to serve, since only `/nearest` needs it.
+    /// Prepared after the engine starts to serve, since no pair needs it.
     diagonal: OnceLock<Diagonal>,
     /// Likewise, for `/recommend`, and what it is built with.
     recommender: OnceLock<Recommender>,
@@ -95,14 +96,30 @@ impl Engine {
         }
     }
 
-    /// Prepares what `/nearest` needs, unless the deadline passes first.
-    pub(crate) fn prepare_ranking(&self, deadline: &Deadline, crew: &Crew) {
+    /// Prepares what rankings, centrality and the indices need, unless the deadline passes first.
+    pub(crate) fn prepare_diagonal(&self, deadline: &Deadline, crew: &Crew) {
         if self.parts.pairs
             && self.diagonal.get().is_none()
             && let Some(diagonal) = Diagonal::prepare(&self.graph, &self.index, deadline, crew)
         {
             self.diagonal.get_or_init(|| diagonal);
         }
+    }
+
+    fn check_has_pairs(&self) -> Result<(), QueryError> {
+        if self.parts.pairs {
+            return Ok(());
+        }
+        let detail = "this needs the pair index; load or index the graph without --pair-index off";
+        Err(QueryError::NotApplicable(detail.into()))
+    }
+
+    /// Just after a start it may be on its way, and is waited for, for half of the time left.
+    pub(crate) fn diagonal(&self, deadline: &Deadline) -> Result<&Diagonal, QueryError> {
+        self.check_has_pairs()?;
+        let detail = "the diagonal of the graph's inverse is still being prepared; retry shortly";
+        let patience = deadline.within(deadline.remaining() / 2);
+        patience.wait_for(&self.diagonal).ok_or_else(|| QueryError::NotReady(detail.into()))
     }
 
     /// Prepares what `/recommend` needs on the current rayon pool, unless the deadline passes first.
@@ -145,6 +162,13 @@ impl Engine {
         self.check_recommends()?;
         let detail = "the lists for recommendations are still being built; retry shortly";
         self.recommender.get().ok_or_else(|| QueryError::NotReady(detail.into()))
+    }
+
+    /// About the graph's file and the attributes'.
+    pub(crate) fn warning_count(&self) -> usize {
+        let of_attributes =
+            self.catalogue.load().as_ref().map_or(0, |catalogue| catalogue.facts.warnings.len());
+        self.reading.warnings.len() + of_attributes
     }
 
     /// Says how the file was read, and what the index lacks.

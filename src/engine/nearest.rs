@@ -70,10 +70,7 @@ impl Engine {
         deadline: &Deadline,
     ) -> Result<Ranking<'a>, QueryError> {
         wanted.check()?;
-        if !self.parts.pairs {
-            let detail = "ranking needs the pair index; load or index the graph without --pair-index off";
-            return Err(QueryError::NotApplicable(detail.into()));
-        }
+        self.check_has_pairs()?;
         let start = Instant::now();
         let source = self.node("source", wanted.source, true)?;
         // Candidates may need no solve, but all nodes do.

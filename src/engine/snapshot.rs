@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::{Engine, Parts};
-use crate::algorithms::nearest::Diagonal;
+use crate::algorithms::Diagonal;
 use crate::algorithms::recommend::{Recipe, Recommender};
 use crate::graph::Graph;
 use crate::index;

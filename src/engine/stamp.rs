@@ -3,6 +3,8 @@
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use crate::input::part_files;
+
 /// Links are followed, so a swapped link is a change. A folder is stamped by its part files.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Stamp(Vec<FileStamp>);
@@ -18,7 +20,8 @@ struct FileStamp {
 
 impl Stamp {
     pub(crate) fn of(path: &Path) -> Self {
-        Self([path.to_owned()].iter().filter_map(|file| FileStamp::of(file)).collect())
+        let parts = if path.is_dir() { part_files(path).unwrap_or_default() } else { vec![path.to_owned()] };
+        Self(parts.iter().filter_map(|file| FileStamp::of(file)).collect())
     }
 }
 

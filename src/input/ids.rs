@@ -6,7 +6,7 @@ use super::error::{Fault, Result, quoted};
 pub(super) const MAX_ID_BYTES: usize = 4096;
 
 /// What R, pandas, databases, spreadsheets and JavaScript write for no value.
-pub(super) const MISSING: [&str; 17] = [
+pub(super) const MISSING: [&str; 21] = [
     "NA",
     "N/A",
     "n/a",
@@ -24,6 +24,10 @@ pub(super) const MISSING: [&str; 17] = [
     "NaT",
     "None",
     "undefined",
+    "none",
+    "nil",
+    "?",
+    "-",
 ];
 
 pub(super) fn is_missing(cell: &str) -> bool {

@@ -27,10 +27,9 @@ pub(crate) use error::{ReadError, counted, printable};
 use formats::parquet;
 pub(crate) use options::ReadOptions;
 use options::{Weights, word};
-pub(crate) use reading::Reading;
+pub(crate) use reading::{Reading, refuse_if_in_doubt};
 use sink::{Outcome, Sink, Times};
 pub(crate) use table::names::misplaced_id;
-#[allow(unused_imports)]
 pub(crate) use text::folder::part_files;
 use text::lines::Preamble;
 use text::parts::Input;
@@ -69,7 +68,7 @@ pub(crate) fn inspect(
 fn read(input: Input, options: &ReadOptions, progress: &dyn Progress) -> Result<(Graph, Reading), ReadError> {
     let Outcome { graph, reading, .. } = read_with_doubts(input, options, progress)?;
     if options.strict {
-        reading.refuse_if_in_doubt(&input.name())?;
+        refuse_if_in_doubt(&reading.warnings, &input.name())?;
     }
     Ok((graph, reading))
 }
@@ -103,6 +102,7 @@ pub(crate) fn read_pairs(path: &Path, graph: &ReadOptions) -> Result<Vec<[String
     let mut pairs = Vec::new();
     Input::Path(path).each_part(&options, &Silent, &mut |part| {
         let mut lines = part.into_lines(None)?;
+        lines.has_comments = !no_comments;
         let preamble = Preamble::read(&mut lines)?;
         pairs.extend(table::rows::pairs(&mut lines, &preamble, &options)?);
         Ok(())
@@ -113,6 +113,22 @@ pub(crate) fn read_pairs(path: &Path, graph: &ReadOptions) -> Result<Vec<[String
         }
     }
     Ok(pairs)
+}
+
+/// The nodes that a file lists, in order. Of `options`, only the limits and `--numeric-ids` apply.
+pub(crate) fn read_nodes(
+    path: &Path,
+    options: &ReadOptions,
+    find: table::list::Find,
+) -> Result<Vec<u32>, ReadError> {
+    let (input, mut nodes) = (Input::Path(path), Vec::new());
+    input.each_part(options, &Silent, &mut |part| {
+        table::list::read(&mut part.into_lines(None)?, options, find, &mut nodes)
+    })?;
+    if nodes.is_empty() {
+        return Err(Fault::new("it lists no node", "put an id on each line").in_file(&input.name()));
+    }
+    Ok(nodes)
 }
 
 /// Reads a table of node attributes, and returns its columns' names. `row` gets a cell for each.

@@ -56,16 +56,6 @@ impl Reading {
         }
     }
 
-    /// What `--strict` asks for. `file` stands for the file in the message.
-    pub(crate) fn refuse_if_in_doubt(&self, file: &str) -> Result<(), ReadError> {
-        if self.warnings.is_empty() {
-            return Ok(());
-        }
-        let count = counted(self.warnings.len() as u64, "warning");
-        let cause = format!("--strict refuses it for {count}: {}", self.warnings.join("; also, "));
-        Err(Fault::new(cause, "").in_file(file))
-    }
-
     /// How many rows are no edge of their own, for each reason that there was.
     pub(crate) fn dropped(&self) -> Vec<String> {
         let counts = [
@@ -102,4 +92,14 @@ impl Reading {
         parts.extend(self.dropped());
         parts.join("; ")
     }
+}
+
+/// What `--strict` asks for. `file` stands for the file in the message.
+pub(crate) fn refuse_if_in_doubt(warnings: &[String], file: &str) -> Result<(), ReadError> {
+    if warnings.is_empty() {
+        return Ok(());
+    }
+    let count = counted(warnings.len() as u64, "warning");
+    let cause = format!("--strict refuses it for {count}: {}", warnings.join("; also, "));
+    Err(Fault::new(cause, "").in_file(file))
 }

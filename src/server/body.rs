@@ -121,8 +121,13 @@ pub(super) fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Problem> {
             "." => error.inner().to_string(),
             path => format!("`{path}`: {}", error.inner()),
         };
-        Code::InvalidParameter.because(detail.chars().take(MOST_DETAIL).collect::<String>())
+        invalid(&detail)
     })
+}
+
+/// For a parser's message, which may quote any amount of the caller's text.
+pub(super) fn invalid(detail: &str) -> Problem {
+    Code::InvalidParameter.because(detail.chars().take(MOST_DETAIL).collect::<String>())
 }
 
 pub(super) fn write_json(out: &mut Vec<u8>, value: &impl Serialize) {

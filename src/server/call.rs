@@ -5,18 +5,21 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::body::Bytes;
-use axum::extract::{FromRequest, Request};
+use axum::extract::{FromRequest, FromRequestParts, Query, Request};
+use axum::http::request::Parts;
+use axum::response::Response;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use utoipa::ToSchema;
 
-use super::body::{self, Charge, SMALL_BODY, write_json};
+use super::body::{self, Charge, SMALL_BODY, json, write_json};
+use super::metrics::Task;
 use super::pool::{Lane, Presence};
 use super::problem::Problem;
 use super::{App, inline};
 use crate::algorithms::Options;
 use crate::control::{Crew, Deadline};
-use crate::engine::{Engine, Fields};
+use crate::engine::{Effort, Engine, Fields, QueryError};
 
 /// Work that is not done after this long in the quick lane starts again in a slow one.
 pub(super) const QUICK_SLICE: Duration = Duration::from_millis(4);
@@ -43,6 +46,48 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<App>> for Call<T> {
             app.pool.run(Lane::Late, &Deadline::never(), move |_, _| body::parse(&bytes)).await?
         };
         Ok(Self { request, engine, arrived, charge })
+    }
+}
+
+/// A call whose fields are in the query string.
+pub(super) struct InQuery<T>(pub(super) Call<T>);
+
+impl<T: DeserializeOwned> FromRequestParts<Arc<App>> for InQuery<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Problem> {
+        let (arrived, charge) = (Instant::now(), app.ledger.open());
+        app.authorize(&parts.headers)?;
+        let Query(request) =
+            Query::try_from_uri(&parts.uri).map_err(|fault| body::invalid(&fault.body_text()))?;
+        Ok(Self(Call { request, engine: app.engine()?, arrived, charge }))
+    }
+}
+
+/// A reply's JSON, with its work and whether it converged.
+pub(super) type Done = (Vec<u8>, Effort, bool);
+
+impl<T: Send + 'static> Call<T> {
+    /// Runs work on the whole graph in the slow lane, and counts it as `task`.
+    pub(super) async fn in_bulk(
+        self,
+        app: &Arc<App>,
+        fields: Fields,
+        task: Task,
+        work: fn(&Engine, &T, &Options, &Deadline, &Crew) -> Result<Done, QueryError>,
+    ) -> Result<Response, Problem> {
+        let (options, presence) = self.check(app, fields)?;
+        let shared = Arc::clone(app);
+        let work = move |deadline: &Deadline, crew: &Crew| {
+            if task == Task::Matrix {
+                // A small request for a large reply.
+                shared.ledger.check_room()?;
+            }
+            let (reply, effort, converged) = work(&self.engine, &self.request, &options, deadline, crew)?;
+            shared.metrics.task(task, &effort, converged);
+            Ok(self.charge.carry(reply))
+        };
+        Ok(json(app.pool.run(Lane::Bulk, &presence.0, work).await?))
     }
 }
 

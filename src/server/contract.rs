@@ -13,7 +13,7 @@ use utoipa::openapi::{Content, Ref, RefOr, ResponseBuilder};
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
 use super::problem::{Code, Problem};
-use super::{query, recommend, reload, status};
+use super::{network, query, recommend, reload, status};
 
 #[derive(OpenApi)]
 #[openapi(
@@ -22,10 +22,13 @@ use super::{query, recommend, reload, status};
         query::resistance,
         query::resistance_by,
         query::batch,
+        network::matrix,
+        network::flow,
         query::nearest,
         recommend::recommend,
         recommend::batch,
         status::graph,
+        network::indices,
         status::nodes,
         status::algorithms,
         status::healthz,
@@ -45,6 +48,10 @@ fn guards(path: &str) -> (&'static [Code], Option<&'static str>) {
         "/algorithms" | "/healthz" | "/metrics" => (&[], None),
         "/readyz" => (&[NotReady], None),
         "/graph" => (&[Unauthorized, NotReady], API),
+        "/graph/indices" => (
+            &[Unauthorized, InvalidParameter, NotApplicable, OverBudget, Overloaded, Internal, NotReady],
+            API,
+        ),
         "/nodes" => (&[Unauthorized, InvalidParameter, Overloaded, NotReady], API),
         "/admin/reload" => (&[Unauthorized, ReloadFailed, Overloaded, NotReady], Some("admin_key")),
         _ => (

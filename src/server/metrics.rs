@@ -14,11 +14,35 @@ use crate::engine::{Effort, Engine, Recommendations};
 /// The status under which a request is counted when its caller leaves first, as in nginx.
 pub(super) const ABANDONED: u16 = 499;
 
+/// Work on the whole graph. It has the same series as an algorithm, under its own name.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Task {
+    Nearest,
+    Matrix,
+    Flow,
+    Indices,
+}
+
+const TASK_NAMES: [&str; 4] = ["nearest", "matrix", "flow", "indices"];
+
 struct ByAlgorithm {
     duration: Histogram,
     walks: IntCounter,
     steps: IntCounter,
     unconverged: IntCounter,
+}
+
+impl ByAlgorithm {
+    fn count(&self, work: &Effort, converged: bool) {
+        self.duration.observe(work.compute_us / 1e6);
+        if work.walks > 0 {
+            self.walks.inc_by(work.walks);
+            self.steps.inc_by(work.steps);
+        }
+        if !converged {
+            self.unconverged.inc();
+        }
+    }
 }
 
 struct Recommending {
@@ -33,8 +57,9 @@ pub(super) struct Metrics {
     registry: Registry,
     requests: IntCounterVec,
     request_duration: HistogramVec,
-    /// Indexed by `Algorithm`. Nothing reports as `auto`, so its place goes to `/nearest`.
-    queries: Vec<ByAlgorithm>,
+    /// Indexed by `Algorithm`. Nothing reports as `auto`, so it has none.
+    queries: Vec<Option<ByAlgorithm>>,
+    tasks: [ByAlgorithm; TASK_NAMES.len()],
     recommending: Recommending,
     queue_depth: IntGauge,
     nodes: IntGauge,
@@ -76,15 +101,14 @@ impl Metrics {
         let steps = counter("effres_walk_steps_total", "Random walk steps taken.", &["algorithm"])?;
         let unconverged =
             counter("effres_unconverged_total", "Answers that did not reach epsilon.", &["algorithm"])?;
-        let queries = Algorithm::all().iter().map(|&algorithm| {
-            let label = [if algorithm == Algorithm::Auto { "nearest" } else { algorithm.name() }];
-            ByAlgorithm {
-                duration: duration.with_label_values(&label),
-                walks: walks.with_label_values(&label),
-                steps: steps.with_label_values(&label),
-                unconverged: unconverged.with_label_values(&label),
-            }
-        });
+        let series = |name: &str| ByAlgorithm {
+            duration: duration.with_label_values(&[name]),
+            walks: walks.with_label_values(&[name]),
+            steps: steps.with_label_values(&[name]),
+            unconverged: unconverged.with_label_values(&[name]),
+        };
+        let queries =
+            Algorithm::all().iter().map(|&own| (own != Algorithm::Auto).then(|| series(own.name())));
         let version =
             IntGaugeVec::new(Opts::new("effres_graph_info", "1 for the graph being served."), &["version"])?;
         let metrics = Self {
@@ -99,6 +123,7 @@ impl Metrics {
                 "route",
             )?,
             queries: queries.collect(),
+            tasks: TASK_NAMES.map(series),
             recommending: Recommending {
                 duration: duration.with_label_values(&["recommend"]),
                 results: total("effres_recommend_results_total", "Nodes recommended.")?,
@@ -115,7 +140,7 @@ impl Metrics {
             queue_depth: gauge("effres_queue_depth", "Requests waiting for a compute thread.")?,
             nodes: gauge("effres_graph_nodes", "Nodes in the graph being served.")?,
             edges: gauge("effres_graph_edges", "Edges in the graph being served.")?,
-            warnings: gauge("effres_graph_warnings", "Warnings about the file being served.")?,
+            warnings: gauge("effres_graph_warnings", "Warnings about the files being served.")?,
             index_bytes: gauge("effres_index_bytes", "Size of the index being served.")?,
             version: add(&registry, version)?,
             reloads: counter("effres_reloads_total", "Reloads of the graph.", &["result"])?,
@@ -149,19 +174,13 @@ impl Metrics {
     }
 
     pub(super) fn answer(&self, algorithm: Algorithm, work: &Effort, converged: bool) {
-        let series = &self.queries[algorithm as usize];
-        series.duration.observe(work.compute_us / 1e6);
-        if work.walks > 0 {
-            series.walks.inc_by(work.walks);
-            series.steps.inc_by(work.steps);
-        }
-        if !converged {
-            series.unconverged.inc();
+        if let Some(series) = &self.queries[algorithm as usize] {
+            series.count(work, converged);
         }
     }
 
-    pub(super) fn ranking(&self, work: &Effort, converged: bool) {
-        self.answer(Algorithm::Auto, work, converged);
+    pub(super) fn task(&self, task: Task, work: &Effort, converged: bool) {
+        self.tasks[task as usize].count(work, converged);
     }
 
     pub(super) fn recommended(&self, reply: &Recommendations) {
@@ -180,7 +199,7 @@ impl Metrics {
     pub(super) fn serving(&self, engine: &Engine) {
         self.nodes.set(engine.graph.csr.nodes() as i64);
         self.edges.set(engine.graph.csr.edges() as i64);
-        self.warnings.set(engine.reading.warnings.len() as i64);
+        self.warnings.set(engine.warning_count() as i64);
         self.indexed(engine);
         self.version.reset();
         self.version.with_label_values(&[&engine.version]).set(1);

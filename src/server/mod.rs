@@ -9,6 +9,7 @@ mod inline;
 mod lifecycle;
 mod listener;
 mod metrics;
+mod network;
 mod observe;
 mod page;
 mod pool;

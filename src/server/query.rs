@@ -12,6 +12,7 @@ use utoipa::ToSchema;
 use super::App;
 use super::body::{json, to_json};
 use super::call::{Call, Failure, QUICK_SLICE, Turn, join_items, write_item};
+use super::metrics::Task;
 use super::pool::Lane;
 use super::problem::{Code, Problem};
 use super::requests::{BatchRequest, MOST_PAIRS, NearestRequest, PairRequest};
@@ -131,20 +132,17 @@ pub(super) async fn batch(
 
 /// The nodes closest to one source
 ///
-/// On a large graph, nearest by resistance is nearly most popular. Use `cosine` to recommend.
+/// On a large graph, nearest by resistance is nearly most popular. To recommend, use `/recommend`.
 #[utoipa::path(post, path = "/nearest", tag = "queries", request_body = NearestRequest, responses((status = 200, description = "The ranking, converged or not.", body = Ranking)))]
 pub(super) async fn nearest(
     State(app): State<Arc<App>>,
     call: Call<NearestRequest>,
 ) -> Result<Response, Problem> {
-    let (options, presence) = call.check(&app, call.request.accuracy())?;
     call.request.wanted().check()?;
-    let shared = Arc::clone(&app);
-    let work = move |deadline: &Deadline, _: &Crew| {
-        let ranking = call.engine.nearest(&call.request.wanted(), &options, deadline)?;
-        shared.metrics.ranking(&ranking.work, ranking.converged);
-        let reply = to_json(&ranking);
-        Ok(call.charge.carry(reply))
-    };
-    Ok(json(app.pool.run(Lane::Bulk, &presence.0, work).await?))
+    let fields = call.request.accuracy();
+    call.in_bulk(&app, fields, Task::Nearest, |engine, request, options, deadline, _| {
+        let ranking = engine.nearest(&request.wanted(), options, deadline)?;
+        Ok((to_json(&ranking), ranking.work, ranking.converged))
+    })
+    .await
 }

@@ -49,7 +49,7 @@ pub(super) async fn load(app: &Arc<App>, supply: &Supply) -> Result<Reloaded, St
         // While an old graph serves there is no hurry, and no route need wait after the swap.
         let is_next = is_new && serving.is_some();
         if is_next {
-            engine.prepare_ranking(&Deadline::never(), &Crew::solo());
+            engine.prepare_diagonal(&Deadline::never(), &Crew::solo());
         }
         // Without a pair index, recommending is all that there is to be ready for.
         if is_next || !engine.parts.pairs {
@@ -103,7 +103,7 @@ fn finish_in_background(app: &Arc<App>, engine: &Arc<Engine>, threads: usize) {
     // Each has a thread of its own, so that neither route waits for what the other needs.
     let jobs: [fn(&Engine, usize, &Deadline); 2] = [prepare_recommender, |engine, _, deadline| {
         yield_to_quick_work();
-        engine.prepare_ranking(deadline, &Crew::solo());
+        engine.prepare_diagonal(deadline, &Crew::solo());
         if engine.parts.pairs {
             engine.measure_spectrum(deadline);
         }

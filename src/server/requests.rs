@@ -5,10 +5,10 @@ use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 use utoipa::openapi::schema::{ObjectBuilder, OneOfBuilder, Type};
 use utoipa::openapi::{RefOr, Schema};
-use utoipa::{PartialSchema, ToSchema};
+use utoipa::{IntoParams, PartialSchema, ToSchema};
 
 use crate::algorithms::{Algorithm, EpsilonMode, Sampling};
-use crate::engine::{Fields, QueryError, Score, Wanted};
+use crate::engine::{End, Fields, QueryError, Score, Wanted};
 
 /// A string, or an integer of any size taken as its decimal text.
 pub(super) struct NodeId(String);
@@ -39,6 +39,17 @@ impl NodeId {
 impl<'de> Deserialize<'de> for NodeId {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Self::from_json(Deserialize::deserialize(deserializer)?).map_err(D::Error::custom)
+    }
+}
+
+impl<'de> Deserialize<'de> for End<NodeId> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let raw = <&RawValue>::deserialize(deserializer)?;
+        let end = match serde_json::from_str::<Vec<&RawValue>>(raw.get()) {
+            Ok(ids) => ids.into_iter().map(NodeId::from_json).collect::<Result<_, _>>().map(Self::Wired),
+            Err(_) => NodeId::from_json(raw).map(Self::One),
+        };
+        end.map_err(D::Error::custom)
     }
 }
 
@@ -205,7 +216,65 @@ impl NearestRequest {
     }
 }
 
+request! {
+    #[schema(examples(json!({"sources": ["Valjean", "Cosette", "Javert"]})))]
+    struct MatrixRequest {
+        /// A row for each. There may be 250,000 cells in all.
+        #[schema(min_items = 1)]
+        pub(super) sources: Vec<NodeId>,
+        /// A column for each. By default, the sources.
+        #[schema(min_items = 1)]
+        pub(super) targets: Option<Vec<NodeId>>,
+    }
+}
+
+request! {
+    #[schema(examples(json!({"source": "Myriel", "target": ["Cosette", "Marius"], "k": 5})))]
+    struct FlowRequest {
+        #[schema(schema_with = end_schema)]
+        pub(super) source: End<NodeId>,
+        #[schema(schema_with = end_schema)]
+        pub(super) target: End<NodeId>,
+        /// How many edges to return.
+        #[schema(default = 20, minimum = 1, maximum = 10000)]
+        #[serde(default, deserialize_with = "whole")]
+        pub(super) k: Option<u64>,
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+pub(super) struct IndicesRequest {
+    /// The relative error allowed.
+    #[param(default = 0.01, exclusive_minimum = 0)]
+    epsilon: Option<f64>,
+    /// The probability that each interval holds.
+    #[param(default = 0.99, exclusive_minimum = 0, exclusive_maximum = 1)]
+    confidence: Option<f64>,
+    /// Counted from arrival, queueing included. At most 60,000 unless configured.
+    #[param(default = 5000, minimum = 1)]
+    timeout_ms: Option<u64>,
+}
+
+impl IndicesRequest {
+    pub(super) fn accuracy(&self) -> Fields {
+        let &Self { epsilon, confidence, timeout_ms } = self;
+        Fields { epsilon, confidence, timeout_ms, ..Fields::default() }
+    }
+}
+
 pub(super) const MOST_PAIRS: usize = 10_000;
+pub(super) const MOST_CELLS: usize = 250_000;
+pub(super) const MOST_WIRED: usize = 10_000;
+
+fn end_schema() -> Schema {
+    let id = || utoipa::openapi::Ref::from_schema_name("NodeId");
+    let wired =
+        utoipa::openapi::ArrayBuilder::new().items(id()).min_items(Some(1)).max_items(Some(MOST_WIRED));
+    let description = Some("A node, or a list of nodes that are wired together.");
+    Schema::OneOf(OneOfBuilder::new().item(id()).item(wired).description(description).build())
+}
 
 fn pairs_schema() -> utoipa::openapi::Array {
     let list = utoipa::openapi::ArrayBuilder::new;

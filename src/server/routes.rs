@@ -7,18 +7,21 @@ use axum::middleware::from_fn_with_state;
 use axum::routing::{get, post};
 
 use super::problem::{Code, Problem};
-use super::{App, contract, observe, page, query, recommend, reload, status};
+use super::{App, contract, network, observe, page, query, recommend, reload, status};
 
 pub(super) fn router(app: &Arc<App>) -> Router {
     Router::new()
         .route("/resistance", post(query::resistance))
         .route("/resistance/batch", post(query::batch))
+        .route("/resistance/matrix", post(network::matrix))
         .route("/resistance/{algorithm}", post(query::resistance_by))
         .route("/nearest", post(query::nearest))
+        .route("/flow", post(network::flow))
         .route("/recommend", post(recommend::recommend))
         .route("/recommend/batch", post(recommend::batch))
         .route("/nodes", get(status::nodes))
         .route("/graph", get(status::graph))
+        .route("/graph/indices", get(network::indices))
         .route("/algorithms", get(status::algorithms))
         .route("/healthz", get(status::healthz))
         .route("/readyz", get(status::readyz))

@@ -7,6 +7,7 @@ mod schedule;
 mod spectrum;
 mod swarm;
 mod tables;
+mod tridiagonal;
 mod walker;
 mod wilson;
 
@@ -15,5 +16,6 @@ pub(crate) use schedule::{Batch, Schedule};
 pub(crate) use spectrum::Spectrum;
 pub(crate) use swarm::{LANES, Random, Swarm};
 pub(crate) use tables::Tables;
+pub(crate) use tridiagonal::Tridiagonal;
 pub(crate) use walker::Walker;
 pub(crate) use wilson::Wilson;

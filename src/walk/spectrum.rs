@@ -12,6 +12,7 @@ use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::gradual::{Gradual, Helper};
+use super::tridiagonal::Tridiagonal;
 use crate::control::Deadline;
 use crate::graph::{Components, Csr, Graph};
 use crate::index::outflow;
@@ -97,7 +98,7 @@ struct Lanczos {
     /// One entry a node of the whole graph.
     potentials: Vec<[f64; 1]>,
     /// The tridiagonal matrix: each diagonal entry, and the entry that joins it to the next.
-    matrix: Vec<(f64, f64)>,
+    matrix: Tridiagonal,
     entries: f64,
     periodic: bool,
     next_look: usize,
@@ -115,7 +116,7 @@ impl Lanczos {
             previous: nodes.iter().map(|_| random.sample(StandardNormal)).collect(),
             current: vec![0.0; nodes.len()],
             potentials: vec![[0.0]; csr.nodes()],
-            matrix: Vec::new(),
+            matrix: Tridiagonal::default(),
             entries: nodes.iter().map(|&node| 4 + csr.entries(node).len()).sum::<usize>() as f64,
             periodic: component.is_periodic(),
             next_look: 32,
@@ -140,7 +141,7 @@ impl Lanczos {
         for ((&node, value), scale) in self.nodes.iter().zip(&self.current).zip(&self.inverse_roots) {
             self.potentials[node as usize] = [value * scale];
         }
-        let back = self.matrix.last().map_or(0.0, |&(_, link)| link);
+        let back = self.matrix.last_link();
         for ((&node, out), scale) in self.nodes.iter().zip(&mut self.previous).zip(&self.inverse_roots) {
             let [current] = outflow(csr, node, &self.potentials);
             *out = current * scale - back * *out;
@@ -148,7 +149,7 @@ impl Lanczos {
         let diagonal = dot(&self.previous, &self.current);
         add_scaled(&mut self.previous, -diagonal, &self.current);
         let link = self.advance();
-        self.matrix.push((diagonal, link));
+        self.matrix.push(diagonal, link);
         if link < 1e-13 {
             return Some(self.spectrum(LEAST_SLACK));
         }
@@ -169,26 +170,8 @@ impl Lanczos {
 
     fn spectrum(&self, slack: f64) -> Spectrum {
         let negative =
-            if self.periodic { 1.0 } else { (self.ritz_value(self.matrix.len() - 1) - 1.0).max(0.0) };
-        Spectrum { second: 1.0 - self.ritz_value(0), negative, slack }
-    }
-
-    /// The matrix's eigenvalue with `rank` others below it, by bisection on Sturm's count.
-    fn ritz_value(&self, rank: usize) -> f64 {
-        let below = |shift: f64| {
-            let (mut pivot, mut back) = (1.0, 0.0);
-            let mut is_negative = |&(diagonal, link): &(f64, f64)| {
-                (pivot, back) = (diagonal - shift - back * back / pivot, link);
-                pivot < 0.0
-            };
-            self.matrix.iter().filter(|row| is_negative(row)).count()
-        };
-        let (mut low, mut high) = (0.0, 2.0);
-        for _ in 0..44 {
-            let middle = (low + high) / 2.0;
-            *if below(middle) > rank { &mut high } else { &mut low } = middle;
-        }
-        (low + high) / 2.0
+            if self.periodic { 1.0 } else { (self.matrix.eigenvalue(self.matrix.len() - 1) - 1.0).max(0.0) };
+        Spectrum { second: 1.0 - self.matrix.eigenvalue(0), negative, slack }
     }
 }
 

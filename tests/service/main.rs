@@ -3,6 +3,7 @@
 mod api;
 mod commands;
 mod harness;
+mod network;
 mod operation;
 mod recommending;
 mod reloading;

@@ -187,3 +187,20 @@ fn the_commands_give_the_lists_and_judge_them() {
     assert!(folder.json("evaluate dated.csv --k 5 --json")["recall"].as_f64().unwrap() > 0.4);
     assert!(folder.refusal("evaluate ratings.csv --latest").contains("time"));
 }
+
+#[test]
+fn doubts_about_the_attributes_and_the_test_rows_are_told() {
+    let folder = Folder::new();
+    folder.put("ratings.csv", RATINGS).put("ranked.csv", "rank,movieId,title\n1,3,Solaris\n");
+    let line = "serve ratings.csv --attributes ranked.csv";
+    assert_eq!(folder.serve(line).metric("effres_graph_warnings"), 1.0);
+    assert!(
+        folder
+            .refusal("recommend ratings.csv user:1 --attributes ranked.csv --strict")
+            .contains("\"movieId\"")
+    );
+
+    folder.put("test.csv", "1,3\n3,1\n");
+    let log = String::from_utf8(folder.run("evaluate ratings.csv --test test.csv").stderr).unwrap();
+    assert!(log.contains("test.csv: it has no header"), "{log}");
+}

@@ -142,3 +142,13 @@ fn killing_the_indexer_while_it_writes_leaves_the_earlier_snapshot_whole() {
     });
     assert_eq!(folder.json("info snapshot")["nodes"], 5);
 }
+
+#[test]
+fn a_watched_folder_reloads_when_a_part_is_rewritten() {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("parts")).unwrap();
+    folder.put("parts/0.txt", cycle(5));
+    let server = folder.serve("serve parts --watch --watch-interval-ms 10");
+    std::fs::write(folder.path("parts/0.txt"), cycle(12)).unwrap();
+    eventually("the new part is served", || server.get("/graph").json()["nodes"] == 12);
+}

@@ -188,3 +188,13 @@ def test_docs_render_and_can_call_the_service(visit, demo):
     operation.get_by_role("button", name="Try it out").click()
     operation.get_by_role("button", name="Execute").click()
     expect(operation.locator(".live-responses-table")).to_contain_text('"converged": true')
+
+
+def test_the_flow_is_drawn_with_names_as_text(visit, service):
+    page = visit(service)
+    ask(page, NAMES[0], NAMES[2])
+    expect(page.locator("#flow .end > title")).to_have_text([NAMES[0], NAMES[2]])
+    # Five sevenths take the two edges of the short way, and the rest the five of the long one.
+    shares = [text.rsplit(": ", 1)[1] for text in page.locator("#flow line title").all_text_contents()]
+    assert shares == ["71.4% of the current"] * 2 + ["28.6% of the current"] * 5
+    assert page.locator("#flow img, #flow b").count() == 0

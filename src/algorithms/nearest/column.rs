@@ -3,9 +3,9 @@
 //! If the solve leaves an error of energy norm `e`, then by Cauchy–Schwarz `G(s, t)` is off by at most
 //! `e √G(t, t)`, and `L⁺(s, t)` by at most `e √L⁺(t, t)`.
 
-use super::diagonal::{Diagonal, Entry, Grounding};
 use super::rank::Scored;
 use super::score::{Score, cosine_tolerance};
+use crate::algorithms::diagonal::{Diagonal, Entry, Grounding};
 use crate::algorithms::{Interval, Options};
 use crate::control::Deadline;
 use crate::graph::Graph;
@@ -50,9 +50,7 @@ impl<'a> Column<'a> {
     ) -> Self {
         let tolerance = options.tolerance;
         let unknown = Grounding { mean: 0.0, error: f64::INFINITY, node: source.into() };
-        let grounding = diagonal.map_or(unknown, |diagonal| {
-            diagonal.groundings[graph.components.label[source as usize] as usize]
-        });
+        let grounding = diagonal.map_or(unknown, |diagonal| diagonal.grounding(graph, source));
         let mean = diagonal.map_or(0.0, |diagonal| diagonal.entries[source as usize].mean);
         let mut currents = Buffer::zeroed(graph.csr.nodes());
         currents[index.peel.position(source) as usize] = [1.0];
@@ -69,7 +67,7 @@ impl<'a> Column<'a> {
         };
         let potentials = potentials(index, currents, Some(options.risk()), is_enough, deadline);
         let (energy, rounding) = (potentials.energy, index.rounding);
-        let own = Interval { lower: energy.lower * (1.0 - rounding), upper: energy.upper * (1.0 + rounding) };
+        let own = Interval { lower: energy.lower, upper: energy.upper }.widened(rounding);
         // Potentials are zero in other components.
         let sum = Sum::of(potentials.values.as_flattened().iter().copied());
         let offset = sum / f64::from(graph.components.of(source).nodes) - grounding.mean;

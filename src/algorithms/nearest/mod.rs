@@ -1,12 +1,10 @@
 //! The nodes closest to one source, by resistance or by the cosine of the pseudoinverse.
 
 mod column;
-mod diagonal;
 mod rank;
 mod score;
 mod search;
 
-pub(crate) use diagonal::Diagonal;
 pub(crate) use rank::Scored;
 pub(crate) use score::Score;
 pub(crate) use search::{Search, is_too_late};

@@ -1,12 +1,11 @@
 //! Scores every eligible node roughly, and spends queries on those near the cut.
 
 use std::sync::OnceLock;
-use std::time::Duration;
 
 use super::column::Column;
-use super::diagonal::{Diagonal, Entry};
 use super::rank::{self, Scored};
 use super::score::{Score, cosine_tolerance};
+use crate::algorithms::diagonal::{Diagonal, Entry};
 use crate::algorithms::{Answer, EpsilonMode, Options, Tolerance, pair};
 use crate::control::Deadline;
 use crate::graph::Graph;
@@ -64,21 +63,12 @@ impl<'a> Search<'a> {
     fn column(&mut self, score: Score) -> Option<Column<'a>> {
         // Just after a start the diagonal may be on its way. Without it a ranking is a guess.
         let patience = self.deadline.within(self.deadline.remaining().mul_f64(PATIENCE));
-        while self.diagonal.get().is_none() && !patience.passed() {
-            std::thread::sleep(Duration::from_millis(1));
-        }
+        let diagonal = patience.wait_for(self.diagonal);
         if is_too_late(self.index, self.deadline) {
             return None;
         }
-        let column = Column::solve(
-            self.graph,
-            self.index,
-            self.diagonal.get(),
-            self.source,
-            score,
-            &self.options,
-            self.deadline,
-        );
+        let column =
+            Column::solve(self.graph, self.index, diagonal, self.source, score, &self.options, self.deadline);
         self.edges += column.edges();
         Some(column)
     }

@@ -12,7 +12,7 @@ use crate::control::Deadline;
 use crate::index::Index;
 
 /// Factor entries are read in sequence, and edges are not.
-const ENTRIES_AN_EDGE: f32 = 6.0;
+pub(crate) const ENTRIES_AN_EDGE: f32 = 6.0;
 /// An exact path that costs no more edges than this is not worth avoiding.
 const CHEAP_EDGES: u64 = 8_000;
 /// Conjugate gradients take some tens of passes over the core, each faster than a push's.
@@ -44,8 +44,7 @@ pub(super) fn run(
         exact::run(index, pair, options.tolerance, Aim::Tolerance { risk }, deadline, &mut scratch.path);
     if let Some(mut pushed) = pushed {
         answer.work.edges += pushed.work.edges - pair.edges;
-        let width = |answer: &Answer| answer.interval.upper - answer.interval.lower;
-        if !answer.converged && width(&pushed) < width(&answer) {
+        if !answer.converged && pushed.interval.width() < answer.interval.width() {
             pushed.work = answer.work;
             return pushed;
         }

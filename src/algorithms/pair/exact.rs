@@ -8,8 +8,6 @@ use crate::control::Deadline;
 use crate::index::{self, Index, Pace, PathScratch, has_time_to_solve};
 use crate::store::Buffer;
 
-/// An interval this narrow, relative to its value, is called exact.
-const EXACT: f64 = 1e-10;
 /// A path that reads fewer entries than this runs even after the deadline.
 const BRIEF_PATH: f32 = 50_000.0;
 /// The nanoseconds for an entry of a path that no machine beats. A path cannot be interrupted, so it
@@ -66,7 +64,7 @@ fn answer(
 }
 
 fn is_exact(interval: Interval) -> bool {
-    Tolerance::relative(EXACT).accepts(interval)
+    Tolerance::EXACT.accepts(interval)
 }
 
 fn iterate(index: &Index, pair: &Reduced, tolerance: Tolerance, aim: Aim, deadline: &Deadline) -> Answer {

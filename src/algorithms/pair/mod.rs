@@ -2,16 +2,19 @@
 
 mod auto;
 mod exact;
+mod glance;
 mod push;
 mod reduced;
 
 use std::cell::Cell;
 
+pub(super) use auto::ENTRIES_AN_EDGE;
+pub(super) use glance::{glance, least_energy_to};
+pub(super) use push::alone::{Alone, Pushed};
 use reduced::Reduced;
 
-use super::{Algorithm, Answer, Interval, Options, Tolerance};
+use super::{Algorithm, Answer, Options};
 use crate::control::Deadline;
-use crate::graph::Graph;
 use crate::index::{Frontier, Index, PathScratch};
 
 #[derive(Default)]
@@ -44,40 +47,24 @@ pub(crate) fn solve(
     })
 }
 
-/// An estimate for a few microseconds' work, with an interval so safe that it can be kept for every
-/// node of a graph and used at any confidence.
-pub(crate) fn glance(graph: &Graph, index: &Index, source: u32, target: u32) -> (f64, Interval) {
-    /// The edges that it may scan: this many, and this many for each of the source's own.
-    const MOST_EDGES: [u64; 2] = [1_000, 16];
-    const RISK: f64 = 1e-15;
-    reduce(index, source, target, |pair, solvers| {
-        if index.sketch.is_none() {
-            let alone = pair
-                .currents
-                .iter()
-                .map(|&(node, current)| current * current / index.core.degrees[node as usize]);
-            return (
-                pair.energy + alone.clone().sum::<f64>(),
-                pair.total(alone.fold(0.0, f64::max), f64::INFINITY),
-            );
-        }
-        let answer = push::run(
-            index,
-            pair,
-            Tolerance::relative(0.15),
-            RISK,
-            MOST_EDGES[0] + MOST_EDGES[1] * graph.csr.entries(source).len() as u64,
-            &Deadline::never(),
-            &mut solvers.push,
-        );
-        (answer.resistance, answer.interval)
-    })
+/// What an answer cost, in edges.
+pub(super) fn cost(index: &Index, answer: &Answer) -> f64 {
+    let is_by_factor = answer.algorithm == Algorithm::Exact && index.factor.is_some();
+    answer.work.edges as f64 / if is_by_factor { f64::from(ENTRIES_AN_EDGE) } else { 1.0 }
+}
+
+pub(super) fn push_alone(index: &Index, task: &Alone, deadline: &Deadline) -> Pushed {
+    with_scratch(|_, solvers| push::alone::run(index, task, deadline, &mut solvers.push))
 }
 
 fn reduce<T>(index: &Index, source: u32, target: u32, method: impl FnOnce(&Reduced, &mut Solvers) -> T) -> T {
+    with_scratch(|frontier, solvers| method(&Reduced::new(index, source, target, frontier), solvers))
+}
+
+fn with_scratch<T>(work: impl FnOnce(&mut Frontier, &mut Solvers) -> T) -> T {
     let mut scratch = SCRATCH.take().unwrap_or_default();
     let (frontier, solvers) = &mut *scratch;
-    let result = method(&Reduced::new(index, source, target, frontier), solvers);
+    let result = work(frontier, solvers);
     SCRATCH.set(Some(scratch));
     result
 }

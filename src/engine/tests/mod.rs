@@ -1,6 +1,7 @@
 //! The engine against independent references, with each kind of index forced in turn.
 
 mod nearest;
+mod network;
 mod pairs;
 mod plans;
 mod recommending;

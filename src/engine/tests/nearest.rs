@@ -9,7 +9,7 @@ fn wanted(source: &str, k: u64, score: Score) -> Wanted<'_, String> {
 
 fn prepared(network: &Network, budget: &Budget) -> Engine {
     let engine = network.engine(budget);
-    engine.prepare_ranking(&Deadline::never(), &Crew::solo());
+    engine.prepare_diagonal(&Deadline::never(), &Crew::solo());
     engine
 }
 
@@ -108,7 +108,7 @@ fn items_for_a_user_without_a_factor_overlap_the_exact_ones() {
     let network = Network::bipartite(250, 2_500, 5);
     let (truth, items) = (Truth::dense(&network), (250..500).collect::<Vec<_>>());
     let engine = network.two_sided(250, &budgets()[4].1);
-    engine.prepare_ranking(&Deadline::never(), &Crew::solo());
+    engine.prepare_diagonal(&Deadline::never(), &Crew::solo());
     for score in [Score::Resistance, Score::Cosine] {
         let overlaps = (0..10).map(|user| {
             let source = format!("user:{user}");

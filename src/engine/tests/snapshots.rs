@@ -9,7 +9,7 @@ use crate::testing::{Network, Truth, budgets};
 use crate::walk::Random;
 
 pub(super) fn bytes_of(engine: &Engine) -> Vec<u8> {
-    engine.prepare_ranking(&Deadline::never(), &Crew::solo());
+    engine.prepare_diagonal(&Deadline::never(), &Crew::solo());
     engine.measure_spectrum(&Deadline::never());
     engine.prepare_recommender(&Deadline::never());
     let mut bytes = Vec::new();

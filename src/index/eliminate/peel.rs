@@ -163,6 +163,24 @@ impl Peel {
         (frontier.energy, frontier.span, frontier.work) = (energy, span, work);
     }
 
+    /// Carries a unit current from `node` onto the core, and returns it there. Each position on the way is
+    /// added to `passed`, with the root of the energy that it took.
+    pub(crate) fn drain(&self, node: u32, passed: &mut Vec<(u32, f64)>) -> Vec<(u32, f64)> {
+        let (columns, peeled) = (&self.columns, self.len() as u32);
+        let (mut currents, mut spare) = (vec![(self.position(node), 1.0)], Vec::new());
+        while let [(position, current), rest @ ..] = &currents[..]
+            && *position < peeled
+        {
+            let entries = columns.entries(*position as usize);
+            passed.push((*position, current * columns.inverse_pivots[*position as usize].sqrt()));
+            let onward = columns.rows[entries.clone()].iter().zip(&columns.shares[entries]);
+            merge(rest, onward.map(|(&row, &share)| (row, share * current)), &mut spare);
+            std::mem::swap(&mut currents, &mut spare);
+        }
+        currents.iter_mut().for_each(|(position, _)| *position -= peeled);
+        currents
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.positions.bytes() + self.columns.bytes()
     }

@@ -136,6 +136,55 @@ impl Cholesky {
         }
     }
 
+    /// The panels from the first of these nodes to its root. The others must lie on that path, as those do
+    /// that one current reaches through the peel, since elimination has joined them all.
+    fn path(&self, currents: &[(u32, f64)]) -> impl Iterator<Item = &Panel> {
+        let panels = &*self.layout.panels;
+        let first = currents.first().map(|&(node, _)| &panels[self.layout.panel_of[node as usize] as usize]);
+        std::iter::successors(first, |panel| panels.get(panel.parent as usize))
+    }
+
+    /// The nodes and the entries that `drain` would visit.
+    pub(crate) fn path_size(&self, currents: &[(u32, f64)]) -> [usize; 2] {
+        let add = |[nodes, entries]: [usize; 2], panel: &Panel| {
+            [nodes + panel.width as usize, entries + panel.values().len()]
+        };
+        self.path(currents).fold([0, 0], add)
+    }
+
+    /// `forward` for what the peel leaves of a unit current. `take` gets each node on the path with its
+    /// result. Returns the entries read, or `None` if a node is off the path.
+    pub(crate) fn drain(&self, currents: &[(u32, f64)], mut take: impl FnMut(u32, f64)) -> Option<u64> {
+        let (mut waiting, mut held, mut entries_read) = (currents.to_vec(), Vec::new(), 0);
+        for panel in self.path(currents) {
+            let (width, rows) = (panel.width as usize, self.layout.rows(panel));
+            let nodes = || panel.columns().map(|node| node as u32).chain(rows.iter().copied());
+            // Both lists ascend.
+            let mut arriving = waiting.iter().peekable();
+            held.clear();
+            held.extend(nodes().map(|node| arriving.next_if(|own| own.0 == node).map_or(0.0, |own| own.1)));
+            if arriving.peek().is_some() {
+                return None;
+            }
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (column, shares) in self.shares[panel.values()].chunks(panel.height()).enumerate() {
+                        let current = held[column];
+                        add_scaled(&mut held[column + 1..], current, &shares[column + 1..]);
+                    }
+                },
+            );
+            for (node, current) in panel.columns().zip(&held) {
+                take(node as u32, current * self.inverse_pivots[node].sqrt());
+            }
+            waiting.clear();
+            waiting.extend(rows.iter().copied().zip(held[width..].iter().copied()));
+            entries_read += panel.values().len() as u64;
+        }
+        Some(entries_read)
+    }
+
     fn scale(&self, panel: &Panel, own: &mut [f64], lanes: usize) {
         for (values, inverse) in own.chunks_mut(lanes).zip(&self.inverse_pivots[panel.columns()]) {
             let scale = inverse.sqrt();

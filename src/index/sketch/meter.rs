@@ -4,7 +4,7 @@ use statrs::function::gamma::{gamma_lr, gamma_ur};
 
 use super::parts::Sketch;
 use crate::index::eliminate::core_graph::Core;
-use crate::index::simd::{add_scaled, dot, vectorized};
+use crate::index::simd::{add_scaled, dot, squared_distance, vectorized};
 use crate::store::prefetch;
 
 /// The error of a stored row, over the square root of its node's degree or span. That is `f32`
@@ -19,12 +19,18 @@ pub(crate) struct Reading {
     pub(crate) upper: f64,
 }
 
+/// A current as the sketch sees it.
 #[derive(Default)]
-pub(crate) struct Meter {
+pub(crate) struct Projection {
     /// `Zᵀr`.
     sum: Vec<f64>,
     /// A bound on the length of the rounding error in `sum`.
     error: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct Meter {
+    projection: Projection,
     looks: usize,
     /// Each look's spread, kept while the number of draws and the risk stay the same.
     spreads: Vec<[f64; 2]>,
@@ -47,9 +53,9 @@ impl Meter {
         core: &Core,
         currents: impl Iterator<Item = (u32, f64)> + Clone,
     ) {
-        self.sum.clear();
-        self.sum.resize(sketch.width(), 0.0);
-        self.error = 0.0;
+        self.projection.sum.clear();
+        self.projection.sum.resize(sketch.width(), 0.0);
+        self.projection.error = 0.0;
         self.add(&sketch.potentials, &core.tree.spans, currents);
     }
 
@@ -70,7 +76,7 @@ impl Meter {
         squared_lengths: &[f64],
         terms: impl Iterator<Item = (u32, f64)> + Clone,
     ) {
-        let Self { sum, error, .. } = self;
+        let Projection { sum, error } = &mut self.projection;
         let width = sum.len();
         let fetch = |(node, _): (u32, f64)| {
             (0..width).step_by(16).for_each(|at| prefetch(rows, node as usize * width + at))
@@ -95,20 +101,53 @@ impl Meter {
         if self.looks == self.spreads.len() {
             self.spreads.push(spread(sketch.draws, self.spreads_for.1 * share(self.looks)));
         }
-        let [least, most] = self.spreads[self.looks];
+        let spread = self.spreads[self.looks];
         self.looks += 1;
-        let (slow, random) = self.sum.split_at(sketch.modes);
-        let [slow, random] = [slow, random].map(|part| dot(part, part).sqrt());
+        let (slow, random) = self.projection.sum.split_at(sketch.modes);
+        Reading::of(sketch, [slow, random].map(|part| dot(part, part)), self.projection.error, spread)
+    }
+
+    pub(crate) fn into_projection(self) -> Projection {
+        self.projection
+    }
+}
+
+/// Measures the differences of currents, with one look at each.
+pub(crate) struct Differences<'a> {
+    sketch: &'a Sketch,
+    spread: [f64; 2],
+}
+
+impl<'a> Differences<'a> {
+    /// Each look may be wrong with chance `risk`.
+    pub(crate) fn new(sketch: &'a Sketch, risk: f64) -> Self {
+        Self { sketch, spread: spread(sketch.draws, risk) }
+    }
+
+    pub(crate) fn read(&self, a: &Projection, b: &Projection) -> Reading {
+        let [(a_slow, a_random), (b_slow, b_random)] = [a, b].map(|own| own.sum.split_at(self.sketch.modes));
+        let squares = vectorized(
+            #[inline(always)]
+            || [squared_distance(a_slow, b_slow), squared_distance(a_random, b_random)],
+        );
+        Reading::of(self.sketch, squares, a.error + b.error, self.spread)
+    }
+}
+
+impl Reading {
+    /// From the squared lengths of a projection's modes and of its random part, which are off by `error`.
+    fn of(sketch: &Sketch, squares: [f64; 2], error: f64, [least, most]: [f64; 2]) -> Self {
+        let [slow, random] = squares.map(f64::sqrt);
         let energy = |slow: f64, random: f64| slow.max(0.0).powi(2) + random.max(0.0).powi(2);
         let longest = if least > sketch.solve_error {
-            (random + self.error) / (least - sketch.solve_error)
+            (random + error) / (least - sketch.solve_error)
         } else {
             f64::INFINITY
         };
-        Reading {
+        Self {
             estimate: energy(slow, random),
-            lower: energy(slow - self.error, (random - self.error) / (most + sketch.solve_error)),
-            upper: energy(slow + self.error, longest),
+            lower: energy(slow - error, (random - error) / (most + sketch.solve_error)),
+            upper: energy(slow + error, longest),
         }
     }
 }

@@ -13,6 +13,6 @@ mod noise;
 mod parts;
 
 pub(super) use build::{BLOCK, LANES, Shape};
-pub(crate) use meter::{Meter, Reading};
+pub(crate) use meter::{Differences, Meter, Projection, Reading};
 pub(super) use noise::diagonal_suffices;
 pub(super) use parts::{BYTES_AN_ENTRY, Sketch};

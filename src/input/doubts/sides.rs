@@ -103,13 +103,16 @@ fn ranges_differ(case: &Case) -> bool {
 
 /// Whether some ids are popular at one end, and that says nothing of them at the other.
 fn is_lopsided(case: &Case) -> bool {
+    /// Moments that are this many times those of ends drawn evenly are no chance.
+    const POPULAR: f64 = 1.5;
+    const RELATED: f64 = 2.0;
     let roles = &case.listing.roles;
     let (nodes, arcs) = (roles.len() as f64, roles.iter().map(|it| f64::from(it[0])).sum::<f64>());
     // With ends drawn evenly, this is 1 between the two ends, and 1 + nodes / arcs within one.
     let moment = |a: usize, b: usize| {
         roles.iter().map(|it| f64::from(it[a]) * f64::from(it[b])).sum::<f64>() * nodes / (arcs * arcs)
     };
-    moment(0, 0).max(moment(1, 1)) > 1.5 * (1.0 + nodes / arcs) && moment(0, 1) < 2.0
+    moment(0, 0).max(moment(1, 1)) > POPULAR * (1.0 + nodes / arcs) && moment(0, 1) < RELATED
 }
 
 fn has_ratings(case: &Case) -> bool {

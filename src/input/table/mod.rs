@@ -4,6 +4,7 @@ pub(super) mod batch;
 pub(super) mod columns;
 mod header;
 pub(super) mod layout;
+pub(super) mod list;
 pub(super) mod names;
 pub(super) mod nodes;
 pub(super) mod record;

@@ -31,7 +31,8 @@ pub(super) const ROLES: &str = "start end head tail left right first second citi
 /// Kinds of thing, beside users and items.
 pub(super) const KINDS: &str = "author paper actor playlist student teacher drug disease gene protein \
     patient session order basket invoice transaction group club event company director document doc term \
-    word query url question player team voter bill ingredient device";
+    word query url question player team voter bill ingredient device \
+    employee project diagnosis";
 /// Quantities that grow as a tie weakens.
 pub(super) const LENGTHS: &str = "length len distance dist cost time duration delay latency km kilometer \
     kilometre mile meter metre m minute min second sec hour ms impedance reactance ohm resistance r x toll \

@@ -107,3 +107,11 @@ fn every_container_has_the_same_limits_and_checks() {
         assert_refused(bomb, "", &["--max-expansion"]);
     }
 }
+
+#[test]
+fn links_go_by_position_where_nodes_have_only_names() {
+    let text =
+        r#"{"nodes": [{"name": "2"}, {"name": "0"}, {"name": "1"}], "links": [{"source": 0, "target": 1}]}"#;
+    let graph = super::read(text, "").0;
+    assert_eq!(graph.csr.edge_list().collect::<Vec<_>>(), [(0, 2, 1.0)]);
+}

@@ -304,3 +304,46 @@ fn strict_makes_a_warning_a_refusal() {
     assert_refused("from,to\n1,2.0\n2,1\n", "--strict", &["--strict", "--numeric-ids"]);
     assert_reads("from,to\n1,2.0\n2,1\n", "--strict --numeric-ids", "1-2");
 }
+
+#[test]
+fn users_and_popular_items_over_one_range_are_noticed() {
+    let pair =
+        |random: &mut Random| Some((random.random_range(0..500), (skewed(random, 500) * 37 + 11) % 500));
+    let noticed = (0..10).filter(|&seed| speaks_of_sides(&pairs(seed, 8000, pair, |_| String::new())));
+    assert_eq!(noticed.count(), 10);
+}
+
+#[test]
+fn a_number_a_date_or_a_relation_among_the_ends_is_noticed() {
+    let rows = |header: &str, row: &dyn Fn(usize, u32, u32) -> String| {
+        let mut random = Random::seed_from_u64(1);
+        let body = (1..=400).map(|line| row(line, random.random_range(0..150), random.random_range(0..150)));
+        header.to_owned() + &body.collect::<String>()
+    };
+    let numbered = rows("id,caller,callee\n", &|line, a, b| format!("{line},n{a},n{b}\n"));
+    let dated = rows("", &|line, a, b| format!("{}.{}.2021,{a},{b}\n", 1 + line % 28, 1 + line * 7 % 11));
+    let related = rows("s,p,o\n", &|line, a, b| format!("n{a},{},n{b}\n", ["knows", "likes"][line % 2]));
+    for text in [numbered, dated, related] {
+        assert_doubt(&text, "--weights ignore", &["-column"]);
+    }
+}
+
+#[test]
+fn a_length_in_any_spelling_is_noticed_as_a_conductance() {
+    for name in ["traveltime", "LENGTHKM", "Shape_Leng", "cost_per_unit"] {
+        let text = format!("from,to,{name}\na,b,2\nb,c,3\n");
+        assert_doubt(&text, &format!("--weight-column {name}"), &["--weights resistance"]);
+    }
+    assert_quiet("from,to,trips_per_hour\na,b,2\nb,c,3\n", "--weight-column trips_per_hour");
+}
+
+#[test]
+fn a_subfolder_that_is_passed_over_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("more")).unwrap();
+    std::fs::write(folder.path().join("part-0.csv"), "source,target\na,b\n").unwrap();
+    std::fs::write(folder.path().join("more/part-1.csv"), "source,target\nb,c\n").unwrap();
+    let (_, reading) =
+        crate::input::read_path(folder.path(), &Default::default(), &crate::progress::Silent).unwrap();
+    assert_warns(&reading, "the subfolder \"more\"");
+}

@@ -98,7 +98,12 @@ fn other_files_are_named_for_what_they_are() {
     assert_refused("graph [\n node [\n", "", &["GML"]);
     assert_refused("digraph {\n a b\n", "", &["DOT"]);
     assert_refused("{\"directed\": false, \"nodes\": [], \"links\": []}", "", &["no edges"]);
-    for lgl in ["# p\nq 2\nr 1\n# q\nr 4\n", "# p\nq\n# r\ns\n", "# 0\n1 2\n2 1\n# 1\n2 4\n"] {
+    for lgl in [
+        "# p\nq 2\nr 1\n# q\nr 4\n",
+        "# p\nq\n# r\ns\n",
+        "# 0\n1 2\n2 1\n# 1\n2 4\n",
+        "# 9\n3 1\n4 6\n# 4\n3 5\n",
+    ] {
         assert_refused(lgl, "", &["LGL"]);
     }
     assert_reads("# 0\n1 2\n# 1\n0 3\n", "", "0-3; 1-2");

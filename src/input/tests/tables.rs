@@ -38,6 +38,7 @@ fn attributes_keep_their_cells_whole() {
     assert_eq!(rows("Stock;;\n;;\nsku;2023;2024\nA 1;1,5;2\n", ""), "sku/2023/2024: A 1/1,5/2");
     assert_eq!(rows("tt01\tUp\ntt02\tFar\n", ""), "1/2: tt01/Up; tt02/Far");
     assert_eq!(rows(",item_id,title\n0,7,Up\n", ""), "item_id/title: 7/Up");
+    assert_eq!(rows(",item,title\n0,7,Up\n", ""), "item/title: 7/Up");
 }
 
 #[test]
@@ -75,4 +76,29 @@ fn dates_count_seconds_as_the_date_command_does() {
     for text in ["", "NaN", "2024-13-01", "06.05.2024", "2024-05-06 8:15 PM"] {
         assert_eq!(time::parse(text).ok(), None, "{text}");
     }
+}
+
+#[test]
+fn a_list_of_nodes_is_read_against_the_graph() {
+    let known = ["1", "Ann Lee", "Lee, Bo", "#tag"];
+    let find = |id: &str| {
+        (0..).zip(known).find(|&(_, name)| name == id).map(|(node, _)| node).ok_or(format!("no {id}"))
+    };
+    let list = |text: &str, flags: &str| {
+        crate::input::read_nodes(file(text).path(), &options(flags), &find).map_err(|error| error.to_string())
+    };
+    assert_eq!(list("# sites\r\nAnn Lee\r\n\r\nLee, Bo\r\n#tag\r\n1\r\n1", ""), Ok(vec![1, 2, 3, 0, 0]));
+    assert_eq!(list("node,size\n\"Lee, Bo\",3\n1,4\n", ""), Ok(vec![2, 0]));
+    assert_eq!(list("1.000e+00\n", "--numeric-ids"), Ok(vec![0]));
+    assert!(list("Anne\n1\n", "").unwrap_err().ends_with("line 1: no Anne"));
+    assert!(list("id\n", "").unwrap_err().contains("it lists no node"));
+}
+
+#[test]
+fn pairs_take_ids_as_the_graph_does() {
+    let pairs = |text: &str, flags: &str| {
+        crate::input::read_pairs(file(text).path(), &options(flags)).unwrap().concat()
+    };
+    assert_eq!(pairs("1.0,2e1\n3,4\n", "--numeric-ids"), ["1", "20", "3", "4"]);
+    assert_eq!(pairs("a,b\n#c,d\nb,d\n", "--no-comments"), ["a", "b", "#c", "d", "b", "d"]);
 }

@@ -15,5 +15,6 @@ pub(super) fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
     Router::new()
         .route("/", file("text/html; charset=utf-8", include_str!("index.html")))
         .route("/page.js", file("text/javascript; charset=utf-8", include_str!("page.js")))
+        .route("/flow.js", file("text/javascript; charset=utf-8", include_str!("flow.js")))
         .route("/page.css", file("text/css; charset=utf-8", include_str!("page.css")))
 }

@@ -1,5 +1,7 @@
 // Node names are anybody's text, so they reach the page only as text nodes and values.
 
+import { drawFlow } from "./flow.js";
+
 const $ = (id) => document.getElementById(id);
 const count = (value) => value.toLocaleString("en");
 const digits = (value, places = 6) => String(Number(value.toPrecision(places)));
@@ -78,7 +80,21 @@ const askPair = latestOnly();
 async function measure() {
   const body = pair();
   const reply = await askPair("resistance", body);
-  if (reply) $("answer").replaceChildren(...describe(reply), curl("resistance", body));
+  if (!reply) return;
+  $("answer").replaceChildren(...describe(reply), curl("resistance", body));
+  explain(reply.resistance ? body : null);
+}
+
+let flowCalls = 0;
+/** Draws where the current runs, or with no `body` clears the drawing. */
+async function explain(body) {
+  const own = ++flowCalls;
+  $("flow").replaceChildren();
+  const reply = body && (await call("flow", { source: body.source, target: body.target }));
+  if (own !== flowCalls || !reply) return;
+  if (!reply.edges?.length) return $("flow").replaceChildren(make("p", "note", reply.detail ?? "There was no time to find where the current runs."));
+  const legend = `The ${reply.edges.length} edges that carry most of the current. The thicker, the more; many ways side by side make a low resistance.`;
+  $("flow").replaceChildren(make("div", "scroll", drawFlow(reply)), make("p", reply.converged ? "note" : "wide", reply.converged ? legend : `Not converged in time. ${legend}`));
 }
 
 /** An interval on an axis that has `centre` in the middle and `reach` to either side. */
@@ -200,7 +216,7 @@ function showFacts(graph) {
     Version: graph.graph_version,
   };
   $("facts").replaceChildren(...Object.entries(facts).map(([name, value]) => make("div", "", make("dt", "", name), make("dd", "", value))));
-  $("warnings").replaceChildren(...graph.reading.warnings.map((text) => make("p", "wide", `Warning: ${text}`)));
+  $("warnings").replaceChildren(...[...graph.reading.warnings, ...(graph.attributes?.warnings ?? [])].map((text) => make("p", "wide", `Warning: ${text}`)));
 }
 
 async function start(isFirst = true) {

@@ -5,6 +5,7 @@
 //! Rounds push whatever gains most for each edge scanned, under a falling threshold, and the sketch
 //! measures what is left. It decides only when to stop, never what to push, so it stays unbiased.
 
+pub(super) mod alone;
 mod gauge;
 mod limits;
 mod relax;

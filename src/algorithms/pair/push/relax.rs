@@ -39,7 +39,7 @@ pub(super) struct Relaxation {
     /// The sum of the sizes of the terms that make up `known`.
     magnitude: f64,
     /// That of all active nodes.
-    traffic: f64,
+    pub(super) traffic: f64,
     pub(super) edges: u64,
     /// What pushing each active node once would cost.
     pub(super) volume: u64,

@@ -1,4 +1,4 @@
-//! What `/nearest` needs of every node, prepared once.
+//! What rankings, centrality and the indices need of every node, prepared once.
 //!
 //! Let `G` be the inverse of a component's Laplacian with one node grounded, `u` the uniform
 //! distribution on its nodes, `g = G u`, and `ḡ` the mean of `g`. Then `G(t, t)` is the resistance from
@@ -53,6 +53,34 @@ impl Entry {
         Self { estimate, lower, upper, mean }
     }
 
+    /// `sink` is `u`, passed on through the peel.
+    fn glanced(
+        graph: &Graph,
+        index: &Index,
+        node: u32,
+        grounding: Grounding,
+        mean: f64,
+        sink: &[[f64; 1]],
+    ) -> Self {
+        let (estimate, interval, is_narrow) = pair::glance(graph, index, node, grounding.node as u32);
+        let mut entry = Self::new(estimate, interval, mean);
+        if !is_narrow && index.sketch.is_some() {
+            // On a mesh, half of what a glance misses lies around the ground. `g` has all of that half, and
+            // `L⁺(t, t)` none. A ranking needs only this end to rule a node out.
+            let centred = pair::least_energy_to(graph, index, node, sink);
+            let least = centred + 2.0 * mean - grounding.mean - 2.0 * grounding.mean_error(entry);
+            if (entry.lower..entry.upper).contains(&least) {
+                entry.lower = least;
+            }
+            entry.estimate = entry.interval().nearest(estimate);
+        }
+        entry
+    }
+
+    pub(super) fn interval(&self) -> Interval {
+        Interval { lower: self.lower, upper: self.upper }
+    }
+
     /// What is known with nothing prepared.
     pub(super) fn unprepared(graph: &Graph, node: u32) -> Self {
         Self::new(
@@ -71,6 +99,12 @@ impl Grounding {
         (entry.estimate + shift, Interval { lower, upper })
     }
 
+    /// Bounds on `ḡ`, which is the energy of `u`.
+    pub(super) fn mean_interval(&self) -> Interval {
+        let error = self.error * (self.mean.abs().sqrt() + self.error) + ROUNDING * self.mean.abs();
+        Interval { lower: (self.mean - error).max(0.0), upper: self.mean + error }
+    }
+
     /// A bound on the error in `g(t) − ḡ/2`, rounding included.
     pub(super) fn mean_error(&self, entry: Entry) -> f64 {
         let Self { mean, error, .. } = *self;
@@ -87,6 +121,11 @@ impl Diagonal {
         places().for_each(|(node, position)| {
             uniform[position] = [1.0 / f64::from(graph.components.of(node).nodes)]
         });
+        let mut sink = Vec::new();
+        if !index.is_direct() {
+            sink.extend_from_slice(&uniform);
+            index.peel.columns.forward(&mut sink);
+        }
         let means = potentials(index, uniform, None, |known, error| error <= MEAN_ACCURACY * known, deadline);
 
         let is_ground: Vec<bool> = index.grounds().collect();
@@ -111,19 +150,18 @@ impl Diagonal {
         };
         let entry = |node: u32| {
             let position = index.peel.position(node) as usize;
-            let ground = groundings[graph.components.label[node as usize] as usize].node as u32;
-            let (estimate, interval) = match exact
+            let grounding = groundings[graph.components.label[node as usize] as usize];
+            let mean = means.values[position][0];
+            match exact
                 .as_ref()
                 .map(|exact| exact[position])
-                .or((node == ground).then_some(0.0))
+                .or((u64::from(node) == grounding.node).then_some(0.0))
             {
-                Some(value) => (
-                    value,
-                    Interval { lower: value * (1.0 - index.rounding), upper: value * (1.0 + index.rounding) },
-                ),
-                None => pair::glance(graph, index, node, ground),
-            };
-            Entry::new(estimate, interval, means.values[position][0])
+                Some(value) => {
+                    Entry::new(value, Interval { lower: value, upper: value }.widened(index.rounding), mean)
+                }
+                None => Entry::glanced(graph, index, node, grounding, mean, &sink),
+            }
         };
         let mut entries = Buffer::zeroed(nodes);
         let chunks: Vec<_> = entries.chunks_mut(CHUNK).map(Mutex::new).collect();
@@ -134,6 +172,10 @@ impl Diagonal {
         });
         done.into_iter().collect::<Option<()>>()?;
         Some(Self { entries: entries.into(), groundings: groundings.into() })
+    }
+
+    pub(super) fn grounding(&self, graph: &Graph, node: u32) -> Grounding {
+        self.groundings[graph.components.label[node as usize] as usize]
     }
 
     pub(crate) fn save<'a>(&'a self, writer: &mut Writer<'a>) {

@@ -1,0 +1,18 @@
+//! Answers for many nodes at once: matrices, currents, centrality, indices and a sparsifier.
+
+mod closeness;
+mod distortion;
+mod estimate;
+mod flow;
+mod indices;
+mod matrix;
+mod sparsify;
+mod trace;
+
+pub(crate) use closeness::Closeness;
+pub(crate) use distortion::Distortion;
+pub(crate) use estimate::Estimate;
+pub(crate) use flow::{Current, flow};
+pub(crate) use indices::{kemeny, kirchhoff};
+pub(crate) use matrix::matrix;
+pub(crate) use sparsify::{Goal, sparsify};
