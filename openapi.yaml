@@ -215,7 +215,7 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
         '422':
-          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          description: '`invalid_parameter`, `not_applicable`'
           content:
             application/problem+json:
               schema:
@@ -1507,6 +1507,7 @@ components:
           description: The sum of the resistances of all pairs.
         nodes:
           type: integer
+          format: int32
           description: The size of the largest component, which both describe.
           minimum: 0
         work:

@@ -15,7 +15,6 @@ ALLOWED_SECONDS = 0.1
 PAIRS = 1_000
 MATRIX_NODES = 100
 TIGHT = {"epsilon": 1e-9}
-# It has no answer without a pass over the graph, and refuses a time that is too short for one.
 INDICES = "/graph/indices"
 EDGES_ONLY = ("mc2", "ust")
 
@@ -83,7 +82,7 @@ def rows(results: list[Json]) -> list[Json]:
 def faults(results: list[Json]) -> Iterator[str]:
     for result in results:
         case = f"{result['graph']}, {result['route']} in {result['timeout_ms']} ms"
-        if result["status"] != 200 and (result["route"], result["status"]) != (INDICES, 422):
+        if result["status"] != 200:
             yield f"{case}: status {result['status']}"
         if result["late_seconds"] > ALLOWED_SECONDS:
             yield f"{case}: {duration(result['late_seconds'])} late"

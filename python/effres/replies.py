@@ -131,7 +131,7 @@ class Flow(Reply):
     def __init__(self, source: Any, target: Any, body: bytes, call: Call) -> None:
         super().__init__(source, target, Columns(body, 1), 0)
         node = str if call.ids.sides else call.node
-        edges = self._columns["edges"][0] or ()
+        edges = self._columns.rows[0]["edges"]
         self.edges = [Current(node(edge["from"]), node(edge["to"]), edge["current"]) for edge in edges]
 
     def to_dict(self) -> Json:

@@ -10,7 +10,6 @@ use super::{Effort, Engine};
 use crate::algorithms::network::{self, Current, Estimate};
 use crate::algorithms::{Algorithm, Guarantee, Options, Tolerance, Work};
 use crate::control::{Crew, Deadline};
-use crate::index::has_time_to_solve;
 
 const MOST_EDGES: u64 = 10_000;
 /// On a slow machine, what it takes to gather a cell and write its three numbers.
@@ -94,7 +93,7 @@ pub(crate) struct Indices<'a> {
     /// The steps that a random walk expects to take to a node that is drawn by its degree.
     pub(crate) kemeny: Bounded,
     /// The size of the largest component, which both describe.
-    nodes: usize,
+    nodes: u32,
     /// Whether both are within `epsilon` of all of their intervals.
     pub(crate) converged: bool,
     /// For each of the two.
@@ -213,19 +212,13 @@ impl Engine {
         crew: &Crew,
     ) -> Result<Indices<'_>, QueryError> {
         let (start, diagonal) = (Instant::now(), self.diagonal(deadline)?);
-        if !has_time_to_solve(&self.index, true, deadline) {
-            let detail = "the time left is too short for a pass over this graph; raise `timeout_ms`";
-            return Err(QueryError::OverBudget(detail.into()));
-        }
-        let nodes = self.graph.components.members(self.central);
-        let first_half = deadline.within(deadline.remaining() / 2);
-        let kirchhoff = network::kirchhoff(self.context(&first_half, crew), diagonal, &nodes, options);
-        let kemeny = network::kemeny(self.context(deadline, crew), diagonal, &nodes, options);
+        let [kirchhoff, kemeny] =
+            network::indices(self.context(deadline, crew), diagonal, self.central, options);
         Ok(Indices {
             converged: kirchhoff.converged && kemeny.converged,
             kirchhoff: kirchhoff.into(),
             kemeny: kemeny.into(),
-            nodes: nodes.len(),
+            nodes: self.graph.components.of(self.central).nodes,
             confidence: options.confidence,
             work: Effort::since(start, Work::default()),
             graph_version: &self.version,

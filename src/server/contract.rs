@@ -48,10 +48,9 @@ fn guards(path: &str) -> (&'static [Code], Option<&'static str>) {
         "/algorithms" | "/healthz" | "/metrics" => (&[], None),
         "/readyz" => (&[NotReady], None),
         "/graph" => (&[Unauthorized, NotReady], API),
-        "/graph/indices" => (
-            &[Unauthorized, InvalidParameter, NotApplicable, OverBudget, Overloaded, Internal, NotReady],
-            API,
-        ),
+        "/graph/indices" => {
+            (&[Unauthorized, InvalidParameter, NotApplicable, Overloaded, Internal, NotReady], API)
+        }
         "/nodes" => (&[Unauthorized, InvalidParameter, Overloaded, NotReady], API),
         "/admin/reload" => (&[Unauthorized, ReloadFailed, Overloaded, NotReady], Some("admin_key")),
         _ => (

@@ -7,6 +7,7 @@ from typing import Any
 import schemathesis
 
 NODES = ["Valjean", "Cosette", "Javert", "Marius", "Napoleon"]
+LISTS_OF_NODES = ["pairs", "candidates", "sources", "targets"]
 
 # Each is a code and what its detail must say. No schema can express these.
 RIGHT_REFUSALS = [
@@ -36,7 +37,7 @@ def map_body(context: schemathesis.HookContext, body: Any) -> Any:
         return NODES[draw % len(NODES)] if type(value) in (str, int) and draw % 8 else value
 
     def steer(name: str, value: Any) -> Any:
-        if name in ("source", "target") or (name in ("pairs", "candidates") and isinstance(value, list)):
+        if name in ("source", "target") or (name in LISTS_OF_NODES and isinstance(value, list)):
             return real(value)
         if name == "timeout_ms" and type(value) is int and 0 < value < 2**63 and value % 8:
             return 1 + value % 20

@@ -60,6 +60,7 @@ def test_the_chart_passes_lint(values, program):
         ("keys.secretName=keys", "secretName"),
         ("key.secret=keys", "'key'"),
         ("settings.apikey=secret", "settings.apikey"),
+        ("settings.listen=0.0.0.0:9000", "service.port"),
         ("resources.limit.cpu=1", "limit"),
         ("autoscaling.enabled=no", "enabled"),
         ("replicas=two", "replicas"),
@@ -100,6 +101,7 @@ def test_each_setting_reaches_the_commands_that_read_it():
         return set(re.findall(r"\[env:\s+(EFFRES_\w+)", run(BINARY, command, "--help")))
 
     settings = {name.removeprefix("EFFRES_").lower(): 1 for name in read_by("serve")}
+    settings["listen"] = "[::]:8080"
     made = objects({"snapshot": SNAPSHOT, "settings": settings})
     assert set(variables(pod(made["Deployment"])["containers"][0])) == read_by("serve")
     for_the_job = variables(pod(made["Job"])["containers"][0]) | made["ConfigMap"]["data"]

@@ -13,6 +13,6 @@ pub(crate) use closeness::Closeness;
 pub(crate) use distortion::Distortion;
 pub(crate) use estimate::Estimate;
 pub(crate) use flow::{Current, flow};
-pub(crate) use indices::{kemeny, kirchhoff};
+pub(crate) use indices::indices;
 pub(crate) use matrix::matrix;
 pub(crate) use sparsify::{Goal, sparsify};

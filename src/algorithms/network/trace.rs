@@ -5,6 +5,8 @@
 //! width, and sharpen it. The correction to its estimate, over that width, lies in `[−1, 1]`, and its mean
 //! times the sum of the widths is the correction to the whole sum. So some thousand draws do for any graph.
 
+use std::time::Duration;
+
 use rand::{RngExt, SeedableRng};
 
 use super::estimate::Estimate;
@@ -20,8 +22,13 @@ const SHARPENED_SHARE: f64 = 0.6;
 /// The loosest tolerance of a query, in `epsilon`s, and the tightest that can be met.
 const LOOSEST: f64 = 2.0;
 const TIGHTEST: f64 = 1e-11;
-/// On a slow machine, what a round's passes take for each node.
-const ROUND_NANOS: u64 = 15;
+/// On a slow machine, what the passes of a round take for each node. Less than the second is not worth saving.
+const ROUND_NANOS: u64 = 40;
+const BRIEF: Duration = Duration::from_millis(40);
+
+pub(super) fn pass_time(nodes: usize) -> Duration {
+    Duration::from_nanos(ROUND_NANOS * nodes as u64).saturating_sub(BRIEF)
+}
 
 /// Sharpens entries of the diagonal. Each is the resistance from a node to its ground.
 ///
@@ -109,14 +116,16 @@ pub(super) fn trace(
     };
     let mut found = Estimate::new(certain.lower, certain, tolerance);
     let mut random = Random::seed_from_u64(context.graph.version);
-    let round_time = std::time::Duration::from_nanos(ROUND_NANOS * nodes.len() as u64);
+    // Queries stop while there is still time to add up what they found.
+    let early = &deadline.within(deadline.remaining().saturating_sub(pass_time(nodes.len())));
+    let sharpener = Sharpener { context: Context { deadline: early, ..context }, ..sharpener };
     for round in 0.. {
         let sum =
             |part: fn(&Estimate) -> f64| Sum::of(terms.iter().map(|term| term.weight * part(&term.entry)));
         let (value, lower) = (sum(|entry| entry.value), sum(|entry| entry.interval.lower));
         let upper = sum(|entry| entry.interval.upper);
         found = found.narrowed(value - offset.middle(), less_offset(lower, upper), tolerance);
-        if found.converged || !deadline.allows(round_time) {
+        if found.converged || !early.allows(pass_time(nodes.len())) {
             break;
         }
         let rung = sharpener.rung_for(SHARPENED_SHARE * tolerance.at(found.value) / value);
@@ -124,7 +133,7 @@ pub(super) fn trace(
         let (drawn, width) = draw(&terms, count, &mut random);
         let Some([lows, highs]) = sharpen(&sharpener, &mut terms, &drawn, rung) else { break };
         // A round that was cut short is no fair sample, but the entries that it sharpened still count.
-        if !deadline.was_hit() {
+        if !early.was_hit() {
             let lower = value + width * (lows.mean() - lows.radius(1.0, risk * share(round)));
             let upper = value + width * (highs.mean() + highs.radius(1.0, risk * share(round)));
             let corrected = value + width * (lows.mean() + highs.mean()) / 2.0;

@@ -28,3 +28,12 @@ fn a_snapshot_without_lists_gets_them_after_it_opens() {
     let results = engine.recommend(None, &wish, &Deadline::never()).unwrap().results;
     assert!(results.len() == 3 && results.iter().all(|result| result.score > 0.0));
 }
+
+#[test]
+fn a_released_snapshot_with_lists_recommends_as_it_did() {
+    let engine = kept("v1-recommend.effres");
+    let wish = Wish { source: Some("user:0"), k: 3, ..Wish::default() };
+    let results = engine.recommend(None, &wish, &Deadline::never()).unwrap().results;
+    let shown: Vec<_> = results.iter().map(|result| format!("{} {:.4}", result.node, result.score)).collect();
+    assert_eq!(shown, ["item:16 1.1894", "item:20 0.8488", "item:17 0.6417"]);
+}
