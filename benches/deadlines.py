@@ -47,6 +47,8 @@ def benchmark(graph: str, args: argparse.Namespace) -> list[Json]:
     with serve([*([args.snapshot] if args.snapshot else file.arguments), *args.service_flags]) as service:
         # An older binary lacks some routes.
         routes = re.findall(r"(?m)^  (/\S+):", service.exchange("/openapi.yaml")[1].decode())
+        if service.describe().get("recommend", {}).get("state") == "off":
+            routes = [route for route in routes if not route.startswith("/recommend")]
         if not args.at_once:
             service.await_rankings()
         # Until its lists are built, /recommend refuses at once, which tells nothing of its deadline.

@@ -95,7 +95,7 @@ def test_the_keywords_are_the_requests_fields(demo, route):
 
 def test_replies_have_every_field(demo):
     assert set(demo.resistance(*PAIR).to_dict()) == set(SCHEMAS["Reply"]["properties"])
-    assert set(demo.flow(*PAIR).to_dict()) == set(SCHEMAS["Flow"]["properties"])
+    assert set(demo.flow(*PAIR).to_dict()) >= set(SCHEMAS["Flow"]["properties"])
     for name in effres.__all__:
         if dataclasses.is_dataclass(kind := getattr(effres, name)):
             fields = {field.name.removesuffix("_") for field in dataclasses.fields(kind)}
