@@ -37,6 +37,9 @@ const ITERATED: Shape = Shape { draws: 128, modes: 32 };
 const FEWEST_DRAWS: usize = 24;
 /// A core that needs more iterations than this with the diagonal gets a real preconditioner.
 const DIAGONAL_ITERATIONS: usize = 25;
+/// One that does not fit the usual room beside half a sketch takes long to build too. It waits until the
+/// diagonal needs this many, which is near the most that the sketch's solves may take.
+const MOST_DIAGONAL_ITERATIONS: usize = 80;
 /// The factor and the sketch take as long to build as some dozens of solves, so this few pairs do
 /// without. A small graph's whole index takes no time worth saving.
 const FEW_PAIRS: usize = 16;
@@ -198,13 +201,19 @@ impl Plan<'_> {
 
     /// The core is a copy, and on a tight budget the sketch makes better use of its room.
     fn peel_earns_its_room(&self, peeled: &Peeled) -> bool {
-        let columns = |taken: usize, nodes: usize| {
-            self.room.most.saturating_sub(taken) / (sketch::BYTES_AN_ENTRY * nodes).max(1)
-        };
+        let room = self.room_for_sketch(&peeled.core);
+        let columns =
+            |taken: usize, nodes: usize| room.saturating_sub(taken) / (sketch::BYTES_AN_ENTRY * nodes).max(1);
         let nodes = self.graph.csr.nodes();
         let with = columns(peeled.bytes(self.graph), peeled.core.nodes());
         let without = columns(Core::BYTES_A_NODE * nodes, nodes);
         peeled.core.nodes() == 0 || with >= ITERATED.draws / 2 || without < FEWEST_DRAWS.max(with + with / 2)
+    }
+
+    /// On a mesh a push must go far, and its cost grows as the cube of the interval's width. There the
+    /// whole sketch is worth any room. Elsewhere a narrow one costs a query little.
+    fn room_for_sketch(&self, core: &Csr) -> usize {
+        if Ordering::is_mesh(core) { self.room.most } else { self.room.usual }
     }
 
     fn unpeeled(&self, why: Omission) -> Index {
@@ -218,8 +227,11 @@ impl Plan<'_> {
             return index;
         }
         self.progress.begin("preconditioning", None);
-        let needs_preconditioner =
-            !sketch::diagonal_suffices(self.solves(&index.core, None), DIAGONAL_ITERATIONS);
+        let usual_cost = preconditioner::USUAL_BYTES_AN_EDGE * index.core.csr.edges();
+        let half_sketch = Shape { draws: ITERATED.draws / 2, modes: 0 }.bytes(&index.core);
+        let is_cheap = index.bytes() + half_sketch + usual_cost <= self.room.usual;
+        let iterations = if is_cheap { DIAGONAL_ITERATIONS } else { MOST_DIAGONAL_ITERATIONS };
+        let needs_preconditioner = !sketch::diagonal_suffices(self.solves(&index.core, None), iterations);
         let mut preconditioner = None;
         if needs_preconditioner && !self.abandoned.passed() {
             preconditioner = approximate_cholesky(&index.core.csr, self.graph.version, self.room.most);
@@ -227,7 +239,7 @@ impl Plan<'_> {
         release_freed_memory();
         let cost = match &preconditioner {
             Some(columns) => columns.bytes(),
-            None if needs_preconditioner => preconditioner::USUAL_BYTES_AN_EDGE * index.core.csr.edges(),
+            None if needs_preconditioner => usual_cost,
             None => 0,
         };
         let base = index.bytes();
@@ -257,14 +269,7 @@ impl Plan<'_> {
         let whole = within(usize::MAX, 0);
         let least = Shape { draws: FEWEST_DRAWS, modes: 0 }.bytes(core);
         let kept = if preconditioner.is_some() { reserved } else { 0 };
-        // On a mesh a push must go far, and its cost grows as the cube of the interval's width. There the
-        // whole sketch is worth any room. Elsewhere a narrow one costs a query little.
-        let is_mesh = Ordering::is_mesh(&core.csr);
-        let limit = if is_mesh {
-            self.room.most
-        } else {
-            self.room.usual.max(base + kept + 2 * least).min(self.room.most)
-        };
+        let limit = self.room_for_sketch(&core.csr).max(base + kept + 2 * least).min(self.room.most);
         let mut shape = within(limit, base + kept);
         if shape.draws == 0 {
             shape = within(limit, base);
