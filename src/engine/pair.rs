@@ -161,8 +161,11 @@ impl Engine {
         }
         let chunks: Vec<_> = pairs.chunks((pairs.len() / 64).clamp(1, MOST_CHUNK)).collect();
         crew.map(chunks.len(), |chunk| {
-            // Looking all the names up first lets their cache misses overlap.
+            self.graph.names.fetch(chunks[chunk].iter().flatten().flatten().map(S::as_ref));
             let found: Vec<_> = chunks[chunk].iter().map(find).collect();
+            let nodes: Vec<u32> = found.iter().flatten().flatten().copied().collect();
+            self.graph.components.fetch(&nodes);
+            self.index.peel.fetch(&nodes);
             digest(
                 &found
                     .into_iter()

@@ -95,6 +95,11 @@ impl Components {
         self.label.iter().position(|&label| Some(label) == largest).unwrap_or(0) as u32
     }
 
+    /// Starts loading these nodes' labels.
+    pub(crate) fn fetch(&self, nodes: &[u32]) {
+        nodes.iter().for_each(|&node| prefetch(&self.label, node as usize));
+    }
+
     pub(crate) fn connected(&self, a: u32, b: u32) -> bool {
         self.label[a as usize] == self.label[b as usize]
     }

@@ -2,7 +2,7 @@
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use crate::store::Array;
+use crate::store::{Array, prefetch};
 
 const EMPTY: u32 = u32::MAX;
 
@@ -39,9 +39,22 @@ impl Names {
         std::str::from_utf8(self.raw(node)).unwrap_or("\u{fffd}")
     }
 
+    fn first_slot(&self, name: &str) -> usize {
+        xxh3_64_with_seed(name.as_bytes(), self.seed) as usize & (self.table.len() - 1)
+    }
+
+    /// Starts loading what `find` will read. It takes a step for all names at a time, so that their
+    /// cache misses overlap.
+    pub(crate) fn fetch<'a>(&self, names: impl Iterator<Item = &'a str>) {
+        let slots: Vec<usize> = names.map(|name| self.first_slot(name)).collect();
+        slots.iter().for_each(|&slot| prefetch(&self.table, slot));
+        let nodes = || slots.iter().map(|&slot| self.table[slot]).filter(|&node| node != EMPTY);
+        nodes().for_each(|node| prefetch(&self.offsets, node as usize));
+        nodes().for_each(|node| prefetch(&self.text, self.offsets[node as usize] as usize));
+    }
+
     pub(crate) fn find(&self, name: &str) -> Option<u32> {
-        let mask = self.table.len() - 1;
-        let start = xxh3_64_with_seed(name.as_bytes(), self.seed) as usize & mask;
+        let (start, mask) = (self.first_slot(name), self.table.len() - 1);
         (0..self.table.len())
             .map(|probe| self.table[(start + probe) & mask])
             .take_while(|&node| node != EMPTY)

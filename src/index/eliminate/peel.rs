@@ -133,6 +133,32 @@ impl Peel {
         self.positions.get(node as usize).copied().unwrap_or(node)
     }
 
+    /// Starts loading the first columns that currents from these nodes will cross. It takes a step for
+    /// all nodes at a time, so that their cache misses overlap.
+    pub(crate) fn fetch(&self, nodes: &[u32]) {
+        /// Later columns are shared by many nodes, so they are more often cached.
+        const COLUMNS: usize = 3;
+        let columns = &self.columns;
+        nodes.iter().for_each(|&node| prefetch(&self.positions, node as usize));
+        let mut reached: Vec<usize> = nodes.iter().map(|&node| self.position(node) as usize).collect();
+        for _ in 0..COLUMNS {
+            reached.retain(|&column| column < columns.len());
+            for &column in &reached {
+                prefetch(&columns.offsets, column);
+                prefetch(&columns.inverse_pivots, column);
+            }
+            for entries in reached.iter().map(|&column| columns.entries(column)) {
+                prefetch(&columns.rows, entries.start);
+                prefetch(&columns.shares, entries.start);
+                prefetch(&columns.shares, entries.end);
+            }
+            for column in &mut reached {
+                let first_row = columns.rows[columns.entries(*column)].first();
+                *column = first_row.map_or(usize::MAX, |&row| row as usize);
+            }
+        }
+    }
+
     /// Carries a unit current from `source` to `target`, distinct and connected, onto the core.
     pub(crate) fn descend(&self, source: u32, target: u32, frontier: &mut Frontier) {
         let Frontier { currents, spare, .. } = frontier;
