@@ -36,6 +36,7 @@ def benchmark(graph: str, args: argparse.Namespace) -> Json:
         report.progress(f"{file.name}, {age}")
         with serve(arguments, program=program) as service:
             service.settle()
+            service.await_rankings()
             # A few slow pairs can make the mean, so the new binary gets no more than the old one answered.
             run = batches.measure(service, pairs, EPSILON, args.seconds, len(replies[0]) if replies else None)
             result[age] = service.footprint() | run.summary()
