@@ -109,6 +109,26 @@ impl<T: Pod> DerefMut for Buffer<T> {
     }
 }
 
+/// Zeros on huge pages, for a query's scratch, which is indexed too often to afford a `Buffer`'s indirection.
+pub(crate) fn scratch_zeros<T: Pod>(len: usize) -> Vec<T> {
+    /// The first write to a huge page waits while it is cleared, and a query can wait only for so many.
+    const CLEARED_AT_ONCE: usize = 4;
+    let mut zeros: Vec<T> = bytemuck::zeroed_vec(len);
+    let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut zeros);
+    let aligned = bytes.get_mut(bytes.as_ptr().align_offset(HUGE_PAGE)..).unwrap_or_default();
+    let (pages, _) = aligned.as_chunks_mut::<HUGE_PAGE>();
+    // Written to before the hint, the others start as small pages, and the kernel merges them later.
+    for page in pages.iter_mut().skip(CLEARED_AT_ONCE) {
+        *std::hint::black_box(&mut page[0]) = 0;
+    }
+    #[cfg(target_os = "linux")]
+    if !pages.is_empty() {
+        // SAFETY: the range lies within the vector, and the hint changes none of its bytes.
+        unsafe { libc::madvise(pages.as_mut_ptr().cast(), size_of_val(pages), libc::MADV_HUGEPAGE) };
+    }
+    zeros
+}
+
 /// Building frees many small blocks, which glibc would otherwise keep for good.
 pub(crate) fn release_freed_memory() {
     // SAFETY: it takes no pointer, and may be called from any thread.

@@ -14,6 +14,7 @@ use super::spectral::{RANK, Spectral, Taste, add_scaled};
 use super::tally::Tally;
 use crate::control::Deadline;
 use crate::index::simd::vectorized;
+use crate::store::scratch_zeros;
 
 /// The second step spreads the best scores: so many for each seed, which keeps it in proportion to the
 /// first step, and within this range.
@@ -135,7 +136,7 @@ impl Scores {
             *value = model.parameters.gamma as f32 * potential;
         }
         if echoes.len() < model.discounts.len() {
-            *echoes = vec![0.0; model.discounts.len()];
+            *echoes = scratch_zeros(model.discounts.len());
         }
         let echoes = &mut **echoes;
         reached.iter().for_each(|entry| echoes[entry.node as usize] = 0.0);

@@ -1,5 +1,7 @@
 //! Sums by node, which cost only as much as the nodes that they touch.
 
+use crate::store::scratch_zeros;
+
 #[derive(Default)]
 pub(super) struct Tally {
     /// One entry a node. `+0.0` marks a node that is not in `touched`.
@@ -17,7 +19,7 @@ impl Tally {
         }
         self.count = 0;
         if self.sums.len() < nodes {
-            self.sums = vec![0.0; nodes];
+            self.sums = scratch_zeros(nodes);
         }
     }
 

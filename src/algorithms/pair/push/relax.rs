@@ -4,7 +4,7 @@ use super::limits::Limits;
 use crate::algorithms::pair::reduced::STRAY_CURRENT;
 use crate::index::simd::{add_scaled, dot};
 use crate::index::{Core, PUSH_OVERHEAD, Sum, outflow, reciprocal};
-use crate::store::prefetch;
+use crate::store::{prefetch, scratch_zeros};
 
 /// Conjugate gradients often pause before they find a slow mode, so they get a few idle steps.
 const PATIENCE: usize = 4;
@@ -54,7 +54,7 @@ impl Relaxation {
             self.slots[active.node as usize] = 0;
         }
         if self.residual.len() < core.nodes() {
-            (self.residual, self.slots) = (vec![0.0; core.nodes()], vec![0; core.nodes()]);
+            (self.residual, self.slots) = (scratch_zeros(core.nodes()), scratch_zeros(core.nodes()));
             self.touched = vec![0; core.nodes() + 1];
         }
         for (slot, &(node, current)) in self.touched.iter_mut().zip(currents) {
@@ -182,7 +182,7 @@ impl Relaxation {
     /// least `threshold` an edge. Behind a bottleneck this does in ten passes what pushes do in a thousand.
     pub(super) fn settle(&mut self, core: &Core, threshold: f64, limits: &mut Limits) {
         if self.direction.len() < core.nodes() {
-            self.direction = vec![[0.0]; core.nodes()];
+            self.direction = scratch_zeros(core.nodes());
         }
         let nodes: Vec<u32> = self.active.iter().map(|active| active.node).collect();
         let inverse_degrees: Vec<f64> =
