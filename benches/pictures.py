@@ -42,9 +42,8 @@ def network(axes: Any, edges: Rows, column: str | None, thickest: float, notes: 
         axes.plot([x1, x2], [y1, y2], color=colour, linewidth=width, alpha=0.6, solid_capstyle="round")
         if value > 1e-9:
             box = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-            axes.text(
-                0.42 * x1 + 0.58 * x2, 0.42 * y1 + 0.58 * y2, f"{value:.2g}", ha="center", va="center", bbox=box
-            )
+            x, y = 0.42 * x1 + 0.58 * x2, 0.42 * y1 + 0.58 * y2
+            axes.text(x, y, f"{value:.2g}", ha="center", va="center", bbox=box)
     for name, (x, y) in PLACES.items():
         size = 500 * (notes[name] / max(notes.values())) ** 2 if notes else 50
         axes.scatter(x, y, size, color=BLUE if notes else "#5b6573", zorder=3)

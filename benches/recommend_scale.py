@@ -17,7 +17,7 @@ from pyarrow import csv
 from common import report
 from common.graphs import Ints
 from common.report import Json
-from common.service import serve
+from common.service import Service, serve
 from common.shapes import count_of
 
 ROWS_A_USER = 25
@@ -29,6 +29,8 @@ SKEW = 3.0
 CHUNK_USERS = 100_000
 HOARDED_ITEMS = 1_000_000
 QUERIES = 2_000
+BATCHES = 5
+BATCH = 1_000
 
 
 def chunks(rows: int, seed: int, extremes: bool) -> Iterator[tuple[Ints, Ints]]:
@@ -51,6 +53,12 @@ def chunks(rows: int, seed: int, extremes: bool) -> Iterator[tuple[Ints, Ints]]:
         yield np.full(HOARDED_ITEMS, -1), np.arange(HOARDED_ITEMS)
 
 
+def time_batch(service: Service, users: Ints) -> float:
+    """Wall time a user, on all threads."""
+    requests = [{"source": f"user:{user}", "k": 20} for user in users]
+    return service.timed("/recommend/batch", {"requests": requests})[1] / len(users)
+
+
 def measure(rows: int, seed: int, extremes: bool, flags: list[str]) -> Json:
     report.progress(f"{rows:,} rows")
     schema = pa.schema([("user", pa.int64()), ("item", pa.int64())])
@@ -70,10 +78,13 @@ def measure(rows: int, seed: int, extremes: bool, flags: list[str]) -> Json:
                 return float(service.exchange("/metrics")[1].split(name)[1].split()[0]) - before
 
             time.sleep(1)
-            users = np.random.default_rng(seed).integers(rows // ROWS_A_USER, size=QUERIES)
+            rng = np.random.default_rng(seed)
+            users = rng.integers(rows // ROWS_A_USER, size=QUERIES)
             times = sorted(seconds({"source": f"user:{user}"}) for user in users)
             result = {"edges": facts["edges"], "recommend": facts["recommend"]} | service.footprint()
             result |= {"median": statistics.median(times), "p99": times[QUERIES * 99 // 100]}
+            batches = rng.integers(rows // ROWS_A_USER, size=(BATCHES, BATCH))
+            result["batched"] = statistics.median(time_batch(service, batch) for batch in batches)
             if extremes:
                 result |= {
                     "hoarder": seconds({"source": "user:-1"}),
@@ -83,7 +94,8 @@ def measure(rows: int, seed: int, extremes: bool, flags: list[str]) -> Json:
 
 
 def row(result: Json) -> Json:
-    times = {"median": "median", "p99": "p99", "that user": "hoarder", "that item": "staple"}
+    times = {"median": "median", "p99": "p99", "in batches": "batched"}
+    times |= {"that user": "hoarder", "that item": "staple"}
     held_out = result["recommend"]["held_out"]
     return (
         {"distinct rows": f"{result['edges']:,}"}
