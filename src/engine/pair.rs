@@ -10,8 +10,9 @@ use super::{Engine, QueryError};
 use crate::algorithms::{self, Algorithm, Answer, Guarantee, Interval, Options, Work};
 use crate::control::{Crew, Deadline};
 
-/// Pairs a task: enough to hide the cost of handing one out, few enough to share a batch evenly.
-const MOST_CHUNK: usize = 64;
+/// Pairs a task: enough to hide the cost of handing one out, few enough that what is fetched for them
+/// stays in the cache.
+const MOST_CHUNK: usize = 16;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub(crate) struct Reply<'a> {
@@ -151,28 +152,37 @@ impl Engine {
         crew: &Crew,
         digest: impl Fn(&[Outcome]) -> T + Sync,
     ) -> Vec<T> {
-        let find = |pair: &Result<[S; 2], QueryError>| -> Result<_, QueryError> {
-            let [source, target] = pair.as_ref().map_err(QueryError::clone)?;
-            Ok([self.node("source", source.as_ref(), false)?, self.node("target", target.as_ref(), false)?])
-        };
         if options.algorithm.walks() {
-            let pairs: Vec<_> = pairs.iter().map(find).collect();
-            return vec![digest(&self.share_time(&pairs, options, deadline, crew))];
+            return vec![digest(&self.share_time(&self.find_pairs(pairs), options, deadline, crew))];
         }
         let chunks: Vec<_> = pairs.chunks((pairs.len() / 64).clamp(1, MOST_CHUNK)).collect();
         crew.map(chunks.len(), |chunk| {
-            self.graph.names.fetch(chunks[chunk].iter().flatten().flatten().map(S::as_ref));
-            let found: Vec<_> = chunks[chunk].iter().map(find).collect();
+            let found = self.find_pairs(chunks[chunk]);
             let nodes: Vec<u32> = found.iter().flatten().flatten().copied().collect();
             self.graph.components.fetch(&nodes);
             self.index.peel.fetch(&nodes);
-            digest(
-                &found
-                    .into_iter()
-                    .map(|pair| self.between(pair?, options, deadline, crew))
-                    .collect::<Vec<_>>(),
-            )
+            let outcomes = found.into_iter().map(|pair| self.between(pair?, options, deadline, crew));
+            digest(&outcomes.collect::<Vec<_>>())
         })
+    }
+
+    fn find_pairs<S: AsRef<str>>(
+        &self,
+        pairs: &[Result<[S; 2], QueryError>],
+    ) -> Vec<Result<[u32; 2], QueryError>> {
+        let names: Vec<&str> = pairs.iter().flatten().flatten().map(S::as_ref).collect();
+        let mut nodes = self.graph.names.find_all(&names).into_iter();
+        let find = |pair: &Result<[S; 2], QueryError>| {
+            let [source, target] = pair.as_ref().map_err(QueryError::clone)?;
+            match (nodes.next().flatten(), nodes.next().flatten()) {
+                (Some(source), Some(target)) => Ok([source, target]),
+                _ => Ok([
+                    self.node("source", source.as_ref(), false)?,
+                    self.node("target", target.as_ref(), false)?,
+                ]),
+            }
+        };
+        pairs.iter().map(find).collect()
     }
 
     /// A walk algorithm may use all the time it gets, so each pair first gets an equal share. Those

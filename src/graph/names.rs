@@ -43,22 +43,31 @@ impl Names {
         xxh3_64_with_seed(name.as_bytes(), self.seed) as usize & (self.table.len() - 1)
     }
 
-    /// Starts loading what `find` will read. It takes a step for all names at a time, so that their
-    /// cache misses overlap.
-    pub(crate) fn fetch<'a>(&self, names: impl Iterator<Item = &'a str>) {
-        let slots: Vec<usize> = names.map(|name| self.first_slot(name)).collect();
-        slots.iter().for_each(|&slot| prefetch(&self.table, slot));
-        let nodes = || slots.iter().map(|&slot| self.table[slot]).filter(|&node| node != EMPTY);
-        nodes().for_each(|node| prefetch(&self.offsets, node as usize));
-        nodes().for_each(|node| prefetch(&self.text, self.offsets[node as usize] as usize));
+    /// The nodes that may have a name whose hash leads to this slot.
+    fn probes(&self, start: usize) -> impl Iterator<Item = u32> {
+        let slots = (0..self.table.len()).map(move |probe| (start + probe) & (self.table.len() - 1));
+        slots.map(|slot| self.table[slot]).take_while(|&node| node != EMPTY)
+    }
+
+    fn find_from(&self, start: usize, name: &str) -> Option<u32> {
+        self.probes(start).find(|&node| self.raw(node) == name.as_bytes())
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<u32> {
-        let (start, mask) = (self.first_slot(name), self.table.len() - 1);
-        (0..self.table.len())
-            .map(|probe| self.table[(start + probe) & mask])
-            .take_while(|&node| node != EMPTY)
-            .find(|&node| self.raw(node) == name.as_bytes())
+        self.find_from(self.first_slot(name), name)
+    }
+
+    /// Takes each step for all names at a time, so that their cache misses overlap.
+    pub(crate) fn find_all(&self, names: &[&str]) -> Vec<Option<u32>> {
+        /// Few names lie further than this from their first slot.
+        const PROBES: usize = 3;
+        let starts: Vec<usize> = names.iter().map(|name| self.first_slot(name)).collect();
+        starts.iter().for_each(|&start| prefetch(&self.table, start));
+        let mut likely = Vec::with_capacity(PROBES * names.len());
+        starts.iter().for_each(|&start| likely.extend(self.probes(start).take(PROBES)));
+        likely.iter().for_each(|&node| prefetch(&self.offsets, node as usize));
+        likely.iter().for_each(|&node| prefetch(&self.text, self.offsets[node as usize] as usize));
+        starts.into_iter().zip(names).map(|(start, name)| self.find_from(start, name)).collect()
     }
 
     pub(super) fn hash_into(&self, hasher: &mut xxhash_rust::xxh3::Xxh3) {

@@ -168,9 +168,13 @@ pub(super) struct Failure {
 }
 
 /// Adds an item to a part of a batch's reply.
-pub(super) fn write_item(part: &mut Vec<u8>, outcome: Result<&impl Serialize, Problem>) {
+pub(super) fn write_item<T>(
+    part: &mut Vec<u8>,
+    outcome: Result<T, Problem>,
+    write: impl FnOnce(&mut Vec<u8>, T),
+) {
     match outcome {
-        Ok(reply) => write_json(part, reply),
+        Ok(reply) => write(part, reply),
         Err(error) => write_json(part, &Failure { error }),
     }
     part.push(b',');

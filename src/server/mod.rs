@@ -22,6 +22,7 @@ mod routes;
 mod settings;
 mod status;
 mod wishes;
+mod writing;
 
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;

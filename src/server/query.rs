@@ -16,6 +16,7 @@ use super::metrics::Task;
 use super::pool::Lane;
 use super::problem::{Code, Problem};
 use super::requests::{BatchRequest, MOST_PAIRS, NearestRequest, PairRequest};
+use super::writing::write_reply;
 use crate::algorithms::{Algorithm, Options};
 use crate::control::{Crew, Deadline};
 use crate::engine::{Fields, Outcome, Ranking, Reply, check_count};
@@ -24,6 +25,8 @@ use crate::engine::{Fields, Outcome, Ranking, Reply, check_count};
 /// slow, and a flood of slow ones must not hold the quick lane.
 const USUAL_EPSILON: f64 = 0.01;
 const SHORTEST_SLICE: Duration = Duration::from_micros(100);
+/// Room for a pair's reply, unless its names are long.
+const REPLY_BYTES: usize = 400;
 
 fn slow_lane(options: &Options) -> Lane {
     if options.algorithm.walks() { Lane::Walk } else { Lane::Bulk }
@@ -82,7 +85,9 @@ async fn pair(app: Arc<App>, call: Call<PairRequest>, fields: Fields) -> Result<
             return Ok(None);
         }
         shared.metrics.answer(reply.algorithm, &reply.work, reply.converged);
-        Ok(Some(to_json(&reply)))
+        let mut out = Vec::with_capacity(REPLY_BYTES);
+        write_reply(&mut out, &reply);
+        Ok(Some(out))
     };
     Ok(json(app.answer(&presence, slice, slow_lane(&options), Arc::new(work)).await?))
 }
@@ -115,12 +120,12 @@ pub(super) async fn batch(
     let shared = Arc::clone(&app);
     let work = move |deadline: &Deadline, crew: &Crew| {
         let encode = |outcomes: &[Outcome]| {
-            let mut out = Vec::with_capacity(400 * outcomes.len());
+            let mut out = Vec::with_capacity(REPLY_BYTES * outcomes.len());
             for outcome in outcomes {
                 if let Ok(reply) = outcome {
                     shared.metrics.answer(reply.algorithm, &reply.work, reply.converged);
                 }
-                write_item(&mut out, outcome.as_ref().map_err(|error| error.clone().into()));
+                write_item(&mut out, outcome.as_ref().map_err(|error| error.clone().into()), write_reply);
             }
             out
         };

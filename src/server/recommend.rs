@@ -10,7 +10,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::App;
-use super::body::{self, json, to_json};
+use super::body::{self, json, to_json, write_json};
 use super::call::{Call, Failure, QUICK_SLICE, Turn, join_items, write_item};
 use super::pool::{Lane, Presence};
 use super::problem::{Code, Problem};
@@ -105,7 +105,7 @@ pub(super) async fn batch(
             let reply = engine.recommend(catalogue.as_deref(), &request.wish(), &deadline)?;
             shared.metrics.recommended(&reply);
             let before = part.len();
-            write_item(part, Ok(&reply));
+            write_item(part, Ok(&reply), write_json);
             written.fetch_add(part.len() - before, Ordering::Relaxed);
             Ok(())
         };
@@ -114,7 +114,7 @@ pub(super) async fn batch(
             let mut part = Vec::new();
             for request in chunks[chunk] {
                 if let Err(problem) = answer(request.get(), &mut part) {
-                    write_item(&mut part, Err::<&(), _>(problem));
+                    write_item(&mut part, Err::<&(), _>(problem), write_json);
                 }
             }
             part

@@ -1,5 +1,6 @@
 //! The bodies that the query routes take.
 
+use compact_str::CompactString;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
@@ -11,7 +12,7 @@ use crate::algorithms::{Algorithm, EpsilonMode, Sampling};
 use crate::engine::{End, Fields, QueryError, Score, Wanted};
 
 /// A string, or an integer of any size taken as its decimal text.
-pub(super) struct NodeId(String);
+pub(super) struct NodeId(CompactString);
 
 impl AsRef<str> for NodeId {
     fn as_ref(&self) -> &str {
@@ -20,15 +21,34 @@ impl AsRef<str> for NodeId {
 }
 
 impl NodeId {
+    /// Digits, or a string without escapes.
+    fn from_plain(raw: &str) -> Option<Self> {
+        let raw = raw.trim_ascii();
+        let text = match raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+            Some(text) => text.bytes().all(|byte| byte != b'"' && byte != b'\\').then_some(text),
+            None => raw.bytes().all(|byte| byte.is_ascii_digit()).then_some(raw),
+        };
+        text.map(|text| Self(text.into()))
+    }
+
+    /// Most pairs are two of those, which need no parser once they are known to be JSON.
+    fn plain_pair(raw: &RawValue) -> Option<[Self; 2]> {
+        let inside = raw.get().strip_prefix('[')?.strip_suffix(']')?;
+        let comma = inside.bytes().position(|byte| byte == b',')?;
+        Some([Self::from_plain(&inside[..comma])?, Self::from_plain(&inside[comma + 1..])?])
+    }
+
     fn from_json(raw: &RawValue) -> Result<Self, &'static str> {
         let raw = raw.get();
         match raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-            Some(text) if !text.contains('\\') => Ok(Self(text.to_owned())),
-            Some(_) => serde_json::from_str(raw).map(Self).map_err(|_| "a node id must be valid Unicode"),
-            None if raw.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-') => Ok(Self(raw.to_owned())),
+            Some(text) if !text.contains('\\') => Ok(Self(text.into())),
+            Some(_) => serde_json::from_str::<String>(raw)
+                .map(|text| Self(text.into()))
+                .map_err(|_| "a node id must be valid Unicode"),
+            None if raw.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-') => Ok(Self(raw.into())),
             // JSON has one kind of number, so `7.0` and `1e3` are integers too.
             None => match raw.parse::<f64>().ok().filter(|number| number.fract() == 0.0) {
-                Some(number) if number.abs() <= 2f64.powi(53) => Ok(Self((number as i64).to_string())),
+                Some(number) if number.abs() <= 2f64.powi(53) => Ok(Self((number as i64).to_string().into())),
                 Some(_) => Err("a node id this large may have lost digits; send it as a string"),
                 None => Err("a node id must be a string or an integer"),
             },
@@ -63,6 +83,9 @@ pub(super) struct Pairs {
 impl<'de> Deserialize<'de> for Pairs {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let read = |raw: &RawValue| -> Result<_, &str> {
+            if let Some(pair) = NodeId::plain_pair(raw) {
+                return Ok(pair);
+            }
             let [source, target]: [&RawValue; 2] =
                 serde_json::from_str(raw.get()).map_err(|_| "a pair must be a list of two node ids")?;
             Ok([NodeId::from_json(source)?, NodeId::from_json(target)?])
@@ -281,4 +304,14 @@ fn pairs_schema() -> utoipa::openapi::Array {
     let pair =
         list().items(utoipa::openapi::Ref::from_schema_name("NodeId")).min_items(Some(2)).max_items(Some(2));
     list().items(pair).max_items(Some(MOST_PAIRS)).description(Some("Each is a source and a target.")).build()
+}
+
+#[test]
+fn a_batchs_pairs_are_read_as_json_has_them() {
+    let text = r#"[["a","b"], [ 7 , "8" ], ["a,b","c"], ["a",",b"], [",",""], ["\",\"","\u00e9"], [-1,2.0],
+        ["a","b","c"], ["1,2"], [[1,2]], [1,null], [], "a,b"]"#;
+    let pairs: Pairs = serde_json::from_str(text).unwrap();
+    let read: Vec<_> = pairs.items.iter().flatten().map(|pair| pair.each_ref().map(NodeId::as_ref)).collect();
+    let right = [["a", "b"], ["7", "8"], ["a,b", "c"], ["a", ",b"], [",", ""], ["\",\"", "é"], ["-1", "2"]];
+    assert_eq!((read, pairs.count), (right.to_vec(), 13));
 }
