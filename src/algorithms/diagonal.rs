@@ -144,7 +144,7 @@ impl Diagonal {
         }
         let exact = if index.is_direct() {
             let factor = index.factor.as_ref().map(|factor| &factor.cholesky);
-            Some(inverse_diagonal(&index.peel, factor, deadline)?)
+            Some(inverse_diagonal(&index.peel, &index.core.csr, factor, deadline)?)
         } else {
             None
         };

@@ -10,39 +10,75 @@ use faer::{Accum, MatMut, MatRef, Par};
 use super::cholesky::Cholesky;
 use super::layout::Panel;
 use crate::control::Deadline;
+use crate::graph::Csr;
 use crate::index::eliminate::peel::Peel;
 use crate::index::simd::{add_scaled, dot, vectorized};
 use crate::store::Buffer;
 
-/// `G(v, v)` for every position, or `None` if the deadline passes. Borrows the factor's memory again.
-/// There is no factor where the peel leaves no core.
+/// `G(v, v)` for every position, or `None` if the deadline passes. There is no factor where the peel
+/// leaves no core.
 pub(crate) fn inverse_diagonal(
     peel: &Peel,
+    core: &Csr,
     factor: Option<&Cholesky>,
     deadline: &Deadline,
 ) -> Option<Vec<f64>> {
-    let Some(factor) = factor else { return Some(through_peel(peel, 0, |_, _| 0.0)) };
-    let mut inverse = Buffer::zeroed(factor.shares.len());
-    for panel in factor.layout.panels.iter().rev() {
-        let (own, later) = inverse[panel.values().start..].split_at_mut(panel.values().len());
-        factor.invert_panel(panel, own, later);
-        if deadline.passed() {
-            return None;
+    let mut diagonal = vec![0.0; peel.len() + core.nodes()];
+    // An eliminated node's rows are joined to each other, so the peel needs `G` only along the core's edges.
+    let mut on_edges = Buffer::<f64>::zeroed(core.targets.len());
+    let mut path = Path::default();
+    if let Some(factor) = factor {
+        for (index, panel) in factor.layout.panels.iter().enumerate().rev() {
+            let values = path.descend(factor, index as u32);
+            for (node, column) in (panel.first..).zip(values.chunks(panel.height())) {
+                diagonal[peel.len() + node as usize] = column[factor.place(panel, node)];
+                for entry in core.entries(node).filter(|&entry| core.targets[entry] > node) {
+                    on_edges[entry] = column[factor.place(panel, core.targets[entry])];
+                }
+            }
+            if deadline.passed() {
+                return None;
+            }
         }
     }
-    Some(through_peel(peel, factor.nodes(), |row, column| inverse[factor.place(row, column)]))
+    drop(path);
+    through_peel(peel, &mut diagonal, |from, to| core.entry(from, to).map_or(0.0, |entry| on_edges[entry]));
+    Some(diagonal)
 }
 
-/// The whole diagonal, given `G` on and below the core's diagonal, where the factor has entries.
-fn through_peel(peel: &Peel, core_nodes: usize, on_core: impl Fn(u32, u32) -> f64) -> Vec<f64> {
+/// The inverse's panels from a root down to one of them, which is all that the next one reads.
+#[derive(Default)]
+struct Path {
+    /// Each by its index, so in descending order.
+    panels: Vec<(u32, Vec<f64>)>,
+}
+
+impl Path {
+    /// Inverts a panel whose parent is on the path, and gives its values, its square part in full.
+    fn descend(&mut self, factor: &Cholesky, index: u32) -> &[f64] {
+        let panel = &factor.layout.panels[index as usize];
+        self.panels
+            .truncate(self.panels.iter().rposition(|(own, _)| *own == panel.parent).map_or(0, |at| at + 1));
+        let mut own = vec![0.0; panel.values().len()];
+        factor.add_rows_below(panel, &mut own, self);
+        factor.add_own_rows(panel, &mut own);
+        self.panels.push((index, own));
+        &self.panels[self.panels.len() - 1].1
+    }
+
+    fn values(&self, index: u32) -> &[f64] {
+        &self.panels[self.panels.partition_point(|(own, _)| *own > index)].1
+    }
+}
+
+/// Fills in the eliminated nodes, given the core's part of the diagonal and `G` from a core node to a later one.
+fn through_peel(peel: &Peel, diagonal: &mut [f64], on_core: impl Fn(u32, u32) -> f64) {
     let (columns, peeled) = (&peel.columns, peel.len() as u32);
-    let mut diagonal = vec![0.0; peel.len()];
-    diagonal.extend((0..core_nodes as u32).map(|node| on_core(node, node)));
     // `G` between each eliminated node and its rows, laid out as the shares are.
     let mut entries = vec![0.0; columns.rows.len()];
     let between = |entries: &[f64], earlier: u32, later: u32| {
         if earlier >= peeled {
-            return on_core(later - peeled, earlier - peeled);
+            return on_core(earlier - peeled, later - peeled);
         }
         let theirs = columns.entries(earlier as usize);
         let rank = columns.rows[theirs.clone()].binary_search(&later);
@@ -61,33 +97,25 @@ fn through_peel(peel: &Peel, core_nodes: usize, on_core: impl Fn(u32, u32) -> f6
         }
         diagonal[column] = columns.inverse_pivots[column] + dot(&columns.shares[own.clone()], &entries[own]);
     }
-    diagonal
 }
 
 impl Cholesky {
-    /// Where the entry on or below the diagonal lies among the panels' values.
-    fn place(&self, row: u32, column: u32) -> usize {
-        let panel = &self.layout.panels[self.layout.panel_of[column as usize] as usize];
+    /// Where a row lies in each column of a panel that has it.
+    fn place(&self, panel: &Panel, row: u32) -> usize {
         let own = (row - panel.first).min(panel.width) as usize;
-        let below = self.layout.rows(panel).partition_point(|&other| other < row);
-        panel.values().start + (column - panel.first) as usize * panel.height() + own + below
-    }
-
-    /// Fills a panel of the inverse, its square part in full, from the values of the later panels.
-    fn invert_panel(&self, panel: &Panel, own: &mut [f64], later: &[f64]) {
-        self.add_rows_below(panel, own, later);
-        self.add_own_rows(panel, own);
+        own + self.layout.rows(panel).partition_point(|&other| other < row)
     }
 
     /// Sets `own`'s lower part to `G(rows, rows)` times the shares. The rows come in runs, each within
     /// one later panel, which holds `G` between that run and all rows from it on.
-    fn add_rows_below(&self, panel: &Panel, own: &mut [f64], later: &[f64]) {
+    fn add_rows_below(&self, panel: &Panel, own: &mut [f64], path: &Path) {
         let (width, height, rows) = (panel.width as usize, panel.height(), self.layout.rows(panel));
         let (mut start, mut block, mut slots) = (0, Vec::new(), Vec::new());
         for run in
             rows.chunk_by(|&a, &b| self.layout.panel_of[a as usize] == self.layout.panel_of[b as usize])
         {
-            let above = &self.layout.panels[self.layout.panel_of[run[0] as usize] as usize];
+            let index = self.layout.panel_of[run[0] as usize];
+            let (above, inverse) = (&self.layout.panels[index as usize], path.values(index));
             let (theirs, mut rank) = (self.layout.rows(above), 0);
             // Where in that panel each of these rows lies: first among its own nodes, then below them.
             slots.clear();
@@ -100,7 +128,7 @@ impl Cholesky {
             }
             block.clear();
             for &column in &slots[..run.len()] {
-                let values = &later[above.values().start - panel.values().end + column * above.height()..];
+                let values = &inverse[column * above.height()..];
                 block.extend(slots.iter().map(|&slot| values[slot]));
             }
             // The block is `G` between this run and the rows from it on, and stands for its transpose too.
