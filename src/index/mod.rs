@@ -17,12 +17,12 @@ mod stored;
 
 pub(crate) use budget::{Budget, Omission, Room};
 pub(crate) use eliminate::core_graph::{Core, PUSH_OVERHEAD, outflow};
-pub(crate) use eliminate::peel::Frontier;
+pub(crate) use eliminate::descent::Frontier;
 pub(crate) use factor::{PathScratch, inverse_diagonal};
 pub(crate) use numbers::{Sum, UNIT_ROUNDOFF, reciprocal};
 pub(crate) use parts::Index;
 pub(crate) use plan::build;
-pub(crate) use sketch::{Differences, Meter, Projection, Reading};
+pub(crate) use sketch::{Differences, Looks, Projection, Reading};
 pub(crate) use solve::measured::iterate;
 pub(crate) use solve::pace::{Pace, has_time_to_solve};
 pub(crate) use solve::potentials::{Potentials, potentials};

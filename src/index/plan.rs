@@ -13,7 +13,7 @@ use super::budget::{Budget, Omission, Room};
 use super::eliminate::columns::{Columns, Record};
 use super::eliminate::core_graph::Core;
 use super::eliminate::peel::{self, Peel};
-use super::factor::{Factor, Ordering, Outlook, Refusal};
+use super::factor::{Factor, Ordering, Outlook, Refusal, Spread};
 use super::parts::Index;
 use super::rounding;
 use super::sketch::{self, Shape, Sketch};
@@ -67,6 +67,7 @@ struct Plan<'a> {
 /// What the peel leaves, before the core's order is settled.
 struct Peeled {
     core: Csr,
+    spread: Spread,
     /// The graph's number for each node of the core.
     kept: Vec<u32>,
     record: Record,
@@ -93,7 +94,7 @@ impl Plan<'_> {
         let countable = (u32::MAX as usize / 2 - csr.edges()).saturating_sub(1 << 16);
         let (core, kept, record) =
             peel::eliminate(csr, self.budget.peel_degree, (spare / BYTES_A_FILL).min(countable));
-        let peeled = Peeled { core, kept, record };
+        let peeled = Peeled { spread: Spread::of(&core), core, kept, record };
         if peeled.core.nodes() == 0 || self.is_for_few_pairs() {
             return self.without_factor(peeled, None);
         }
@@ -101,7 +102,7 @@ impl Plan<'_> {
         self.progress.begin("ordering", None);
         let flops = self.budget.flops(self.graph);
         let order = || self.ordering(&peeled, flops);
-        let (ordering, fallback) = match Ordering::outlook(&peeled.core, flops) {
+        let (ordering, fallback) = match Ordering::outlook(&peeled.core, peeled.spread, flops) {
             Outlook::Hopeless(refusal) => (Err(self.refused(refusal, &peeled)), None),
             Outlook::Likely => (order(), None),
             // Ordering takes one thread and may come to nothing, so the others start on the next best.
@@ -125,7 +126,8 @@ impl Plan<'_> {
 
     fn ordering(&self, peeled: &Peeled, flops: f64) -> Result<Ordering, Omission> {
         let room = self.room.most.saturating_sub(peeled.bytes(self.graph));
-        Ordering::find(&peeled.core, room, flops).map_err(|refusal| self.refused(refusal, peeled))
+        Ordering::find(&peeled.core, peeled.spread, room, flops)
+            .map_err(|refusal| self.refused(refusal, peeled))
     }
 
     /// The ordering, and if there is none, the index without a factor.
@@ -139,14 +141,14 @@ impl Plan<'_> {
             || order().inspect(|_| abandoned.cancel()),
             || {
                 let plan = Plan { abandoned, progress: &Silent, ..*self };
-                (!abandoned.passed()).then(|| plan.iterative(bare(peeled), None))
+                (!abandoned.passed()).then(|| plan.iterative(bare(peeled), peeled.spread, None))
             },
         );
         let fallback = fallback.filter(|_| ordering.is_err());
         (ordering, fallback)
     }
 
-    fn with_factor(&self, Peeled { core, kept, record }: Peeled, ordering: &Ordering) -> Index {
+    fn with_factor(&self, Peeled { core, kept, record, .. }: Peeled, ordering: &Ordering) -> Index {
         let core = ordering.renumber(&{ core });
         let kept: Vec<u32> = ordering.order.iter().map(|&node| kept[node as usize]).collect();
         let (mut index, mut factor) = rayon::join(
@@ -187,9 +189,9 @@ impl Plan<'_> {
 
     fn without_factor(&self, peeled: Peeled, why: Option<Omission>) -> Index {
         if self.peel_earns_its_room(&peeled) {
-            let index = bare(&peeled);
+            let (index, spread) = (bare(&peeled), peeled.spread);
             drop(peeled);
-            return self.iterative(index, why);
+            return self.iterative(index, spread, why);
         }
         let wanted =
             peeled.bytes(self.graph) + ITERATED.draws / 2 * sketch::BYTES_AN_ENTRY * peeled.core.nodes();
@@ -201,7 +203,7 @@ impl Plan<'_> {
 
     /// The core is a copy, and on a tight budget the sketch makes better use of its room.
     fn peel_earns_its_room(&self, peeled: &Peeled) -> bool {
-        let room = self.room_for_sketch(&peeled.core);
+        let room = self.room_for_sketch(peeled.spread);
         let columns =
             |taken: usize, nodes: usize| room.saturating_sub(taken) / (sketch::BYTES_AN_ENTRY * nodes).max(1);
         let nodes = self.graph.csr.nodes();
@@ -212,16 +214,18 @@ impl Plan<'_> {
 
     /// On a mesh a push must go far, and its cost grows as the cube of the interval's width. There the
     /// whole sketch is worth any room. Elsewhere a narrow one costs a query little.
-    fn room_for_sketch(&self, core: &Csr) -> usize {
-        if Ordering::is_mesh(core) { self.room.most } else { self.room.usual }
+    fn room_for_sketch(&self, spread: Spread) -> usize {
+        if spread.is_mesh() { self.room.most } else { self.room.usual }
     }
 
     fn unpeeled(&self, why: Omission) -> Index {
-        self.iterative(Index::bare(Peel::none(), Core::new(self.graph.csr.clone(), false)), Some(why))
+        let csr = &self.graph.csr;
+        let (core, spread) = rayon::join(|| Core::new(csr.clone(), false), || Spread::of(csr));
+        self.iterative(Index::bare(Peel::none(), core), spread, Some(why))
     }
 
     /// Adds what conjugate gradients and pushes need.
-    fn iterative(&self, mut index: Index, why: Option<Omission>) -> Index {
+    fn iterative(&self, mut index: Index, spread: Spread, why: Option<Omission>) -> Index {
         index.left_out.extend(why);
         if index.core.nodes() == 0 || self.room.most == 0 {
             return index;
@@ -244,7 +248,7 @@ impl Plan<'_> {
         };
         let base = index.bytes();
         if !self.is_for_few_pairs() {
-            self.add_sketch(&mut index, preconditioner.as_ref(), cost);
+            self.add_sketch(&mut index, spread, preconditioner.as_ref(), cost);
         }
         // If it did not fit beside the sketch, it was only borrowed to build that.
         index.preconditioner =
@@ -261,15 +265,25 @@ impl Plan<'_> {
     }
 
     /// `reserved` is what a preconditioner takes, or would take.
-    fn add_sketch(&self, index: &mut Index, preconditioner: Option<&Columns>, reserved: usize) {
+    fn add_sketch(
+        &self,
+        index: &mut Index,
+        spread: Spread,
+        preconditioner: Option<&Columns>,
+        reserved: usize,
+    ) {
         let (core, base) = (&index.core, index.bytes());
         let within = |limit: usize, taken: usize| {
-            shape_within(core, ITERATED, sketch::LANES, limit.saturating_sub(taken))
+            let in_steps = |step: usize| shape_within(core, ITERATED, step, limit.saturating_sub(taken));
+            // A solve for one block takes as long as one for two, so only a narrow sketch has an odd block.
+            Some(in_steps(2 * sketch::LANES))
+                .filter(|shape| shape.draws >= ITERATED.draws / 2)
+                .unwrap_or_else(|| in_steps(sketch::LANES))
         };
         let whole = within(usize::MAX, 0);
         let least = Shape { draws: FEWEST_DRAWS, modes: 0 }.bytes(core);
         let kept = if preconditioner.is_some() { reserved } else { 0 };
-        let limit = self.room_for_sketch(&core.csr).max(base + kept + 2 * least).min(self.room.most);
+        let limit = self.room_for_sketch(spread).max(base + kept + 2 * least).min(self.room.most);
         let mut shape = within(limit, base + kept);
         if shape.draws == 0 {
             shape = within(limit, base);
@@ -322,7 +336,7 @@ fn omitted(part: &str, reason: String) -> Omission {
     Omission { part: part.into(), reason, index_memory: None }
 }
 
-fn bare(Peeled { core, kept, record }: &Peeled) -> Index {
+fn bare(Peeled { core, kept, record, .. }: &Peeled) -> Index {
     let (peel, core) = rayon::join(|| Peel::new(record, kept), || Core::new(core.clone(), false));
     Index::bare(peel, core)
 }

@@ -171,6 +171,47 @@ fn the_sketch_misses_no_more_often_than_it_says() {
     }
 }
 
+/// Here a push takes many looks, and most end in the window.
+#[test]
+fn a_long_push_misses_no_more_often_than_it_says() {
+    let options = Options { confidence: 0.8, ..options(Algorithm::Push, 0.01) };
+    let (mut asked, mut misses, mut windows) = (0, 0, 0);
+    for seed in 0..40 {
+        let network = Network::random(250, 800, seed);
+        let truth = Truth::dense(&network);
+        for engine in [1, 3].map(|alone| network.engine(&budgets()[alone].1)) {
+            for pair in network.pairs(25, seed) {
+                let Some(truth) = truth.resistance(pair) else { continue };
+                let reply = ask(&engine, pair, &options);
+                let [lower, _, upper] = reply.numbers();
+                assert!(reply.converged, "{reply:?}");
+                asked += 1;
+                misses += usize::from(!reply.holds(truth, 1e-10, &options));
+                windows += usize::from(upper - lower > 0.019 * lower);
+            }
+        }
+    }
+    assert!(2 * windows > asked, "{windows} windows in {asked}");
+    // An interval that hardly ever missed would be too wide.
+    assert!((asked / 200..=allowed_misses(asked, 0.8)).contains(&misses), "{misses} misses in {asked}");
+}
+
+/// Such a push ends with every node active, where conjugate gradients have nothing to hold on to.
+#[test]
+fn a_push_that_goes_on_to_rounding_keeps_a_narrow_interval() {
+    let options = Options { confidence: SURE, ..options(Algorithm::Push, 1e-300) };
+    for (kind, network) in (0..3).flat_map(|seed| Network::odd_kinds(40, seed)).enumerate() {
+        let (engine, truth) = (network.engine(&budgets()[3].1), Truth::dense(&network));
+        for pair in network.pairs(20, 0) {
+            let Some(truth) = truth.resistance(pair) else { continue };
+            let reply = ask(&engine, pair, &options);
+            let [lower, _, upper] = reply.numbers();
+            assert!(reply.holds(truth, 1e-10, &options), "kind {kind}: {truth} {reply:?}");
+            assert!(upper - lower <= 1e-6 * truth, "kind {kind}: {truth} {reply:?}");
+        }
+    }
+}
+
 #[test]
 fn large_cores_agree_between_the_factor_the_sketch_and_iteration() {
     let mesh = Network::grid(70, 80).weighted(2, 1);

@@ -11,6 +11,7 @@ use crate::store::{Array, prefetch};
 
 /// How many entries before its turn a row is fetched.
 const AHEAD: usize = 24;
+const COLUMNS_AHEAD: usize = 8;
 
 pub(crate) struct Columns {
     /// The node that each column eliminates.
@@ -84,6 +85,18 @@ impl Columns {
         }
     }
 
+    /// The same for a column's own value, and for its entries, if there is such a column.
+    #[inline(always)]
+    fn fetch_column<T, const N: usize>(&self, column: usize, values: &[[T; N]]) {
+        if N > 1 && column < self.len() {
+            prefetch(values, self.nodes[column] as usize);
+            for entry in self.entries(column).step_by(8) {
+                prefetch(&self.rows, entry);
+                prefetch(&self.shares, entry);
+            }
+        }
+    }
+
     /// Passes each eliminated node's current on. Its own entry keeps what it held at its turn.
     pub(crate) fn forward<T: Real, const N: usize>(&self, values: &mut [[T; N]]) {
         vectorized(
@@ -91,6 +104,7 @@ impl Columns {
             || {
                 for (column, &node) in self.nodes.iter().enumerate() {
                     let (current, entries) = (values[node as usize], self.entries(column));
+                    self.fetch_column(column + COLUMNS_AHEAD, values);
                     self.fetch(entries.start + AHEAD..entries.end + AHEAD, values);
                     for (&row, &share) in self.rows[entries.clone()].iter().zip(&self.shares[entries]) {
                         let old = values[row as usize];
@@ -108,6 +122,7 @@ impl Columns {
             || {
                 for (column, &node) in self.nodes.iter().enumerate().rev() {
                     let entries = self.entries(column);
+                    self.fetch_column(column.wrapping_sub(COLUMNS_AHEAD), values);
                     self.fetch(
                         entries.start.saturating_sub(AHEAD)..entries.end.saturating_sub(AHEAD),
                         values,

@@ -2,5 +2,6 @@
 
 pub(super) mod columns;
 pub(super) mod core_graph;
+pub(super) mod descent;
 pub(super) mod peel;
 pub(super) mod shrinking;

@@ -6,7 +6,7 @@
 use super::columns::{Columns, Record};
 use super::shrinking::Shrinking;
 use crate::graph::Csr;
-use crate::store::{Array, prefetch};
+use crate::store::Array;
 
 /// A pass that removes less than this share of the nodes lets the next take a higher degree.
 const LOW_YIELD: usize = 32;
@@ -19,6 +19,8 @@ const SAMPLES: usize = 64;
 const SMALL_CORE: usize = 20_000;
 /// Enough to take apart a clique of the highest degree, one node a pass.
 const LAST_PASSES: usize = 24;
+/// How many nodes before its turn a node's edges are fetched.
+const AHEAD: usize = 8;
 
 /// Nodes are renumbered by *position*: the eliminated ones first, in order, and then the core.
 pub(crate) struct Peel {
@@ -26,19 +28,6 @@ pub(crate) struct Peel {
     pub(crate) positions: Array<u32>,
     /// Column `i` eliminates position `i`, and its rows ascend.
     pub(crate) columns: Columns,
-}
-
-/// A current on a few nodes, and the energy that it took to bring it there.
-#[derive(Default)]
-pub(crate) struct Frontier {
-    /// Core nodes in ascending order, each with its current.
-    pub(crate) currents: Vec<(u32, f64)>,
-    pub(crate) energy: f64,
-    /// The sum of the inverse pivots on the way, which bounds the effect of rounding.
-    pub(crate) span: f64,
-    /// Entries read.
-    pub(crate) work: u64,
-    spare: Vec<(u32, f64)>,
 }
 
 /// Eliminates nodes of up to `most_degree` neighbours, adding at most `most_fill` edges in all.
@@ -52,7 +41,8 @@ pub(crate) fn eliminate(graph: &Csr, mut most_degree: usize, most_fill: usize) -
     while last_passes < LAST_PASSES && !alive.is_empty() {
         pass += 1;
         let (mut sampled, mut new_edges) = (0, 0);
-        for &node in &alive {
+        for (turn, &node) in alive.iter().enumerate() {
+            alive.get(turn + AHEAD).into_iter().for_each(|&later| shrinking.fetch(later, degree));
             // Up to degree 3, an elimination adds no more edges than it removes.
             let most = if fill < most_fill { degree } else { degree.min(3) };
             if blocked_in[node as usize] == pass || !shrinking.star(node, most, &mut star) {
@@ -65,12 +55,8 @@ pub(crate) fn eliminate(graph: &Csr, mut most_degree: usize, most_fill: usize) -
                 (sampled, new_edges) = (sampled + 1, new_edges + shrinking.unjoined_pairs(&star));
             }
             let pivot = shrinking.eliminate(node, &star);
-            for (index, a) in star.iter().enumerate() {
-                blocked_in[a.node as usize] = pass;
-                for b in &star[..index] {
-                    shrinking.join(a.node, b.node, a.weight * (b.weight / pivot));
-                }
-            }
+            shrinking.join_all(&star, pivot);
+            star.iter().for_each(|link| blocked_in[link.node as usize] = pass);
             fill += star.len() * star.len().saturating_sub(3) / 2;
         }
         let before = alive.len();
@@ -133,102 +119,9 @@ impl Peel {
         self.positions.get(node as usize).copied().unwrap_or(node)
     }
 
-    /// Starts loading the first columns that currents from these nodes will cross. It takes a step for
-    /// all nodes at a time, so that their cache misses overlap.
-    pub(crate) fn fetch(&self, nodes: &[u32]) {
-        /// Later columns are shared by many nodes, so they are more often cached.
-        const COLUMNS: usize = 3;
-        let columns = &self.columns;
-        nodes.iter().for_each(|&node| prefetch(&self.positions, node as usize));
-        let mut reached: Vec<usize> = nodes.iter().map(|&node| self.position(node) as usize).collect();
-        for _ in 0..COLUMNS {
-            reached.retain(|&column| column < columns.len());
-            for &column in &reached {
-                prefetch(&columns.offsets, column);
-                prefetch(&columns.inverse_pivots, column);
-            }
-            for entries in reached.iter().map(|&column| columns.entries(column)) {
-                prefetch(&columns.rows, entries.start);
-                prefetch(&columns.shares, entries.start);
-                prefetch(&columns.shares, entries.end);
-            }
-            for column in &mut reached {
-                let first_row = columns.rows[columns.entries(*column)].first();
-                *column = first_row.map_or(usize::MAX, |&row| row as usize);
-            }
-        }
-    }
-
-    /// Carries a unit current from `source` to `target`, distinct and connected, onto the core.
-    pub(crate) fn descend(&self, source: u32, target: u32, frontier: &mut Frontier) {
-        let Frontier { currents, spare, .. } = frontier;
-        let columns = &self.columns;
-        let (peeled, source, target) = (self.len() as u32, self.position(source), self.position(target));
-        let (mut energy, mut span, mut work) = (0.0, 0.0, 0);
-        currents.clear();
-        currents.extend([(source.min(target), 1.0), (source.max(target), -1.0)]);
-        prefetch(&columns.offsets, currents[1].0 as usize);
-        while let [(position, current), rest @ ..] = &currents[..]
-            && *position < peeled
-            && !rest.is_empty()
-        {
-            let (entries, inverse) =
-                (columns.entries(*position as usize), columns.inverse_pivots[*position as usize]);
-            energy += current * current * inverse;
-            span += inverse;
-            work += entries.len() as u64;
-            let passed = columns.rows[entries.clone()].iter().zip(&columns.shares[entries]);
-            merge(rest, passed.map(|(&row, &share)| (row, share * current)), spare);
-            std::mem::swap(currents, spare);
-        }
-        // Currents sum to zero, so one that is alone is nothing but rounding.
-        if currents.len() == 1 {
-            currents.clear();
-        }
-        currents.iter_mut().for_each(|(position, _)| *position -= peeled);
-        (frontier.energy, frontier.span, frontier.work) = (energy, span, work);
-    }
-
-    /// Carries a unit current from `node` onto the core, and returns it there. Each position on the way is
-    /// added to `passed`, with the root of the energy that it took.
-    pub(crate) fn drain(&self, node: u32, passed: &mut Vec<(u32, f64)>) -> Vec<(u32, f64)> {
-        let (columns, peeled) = (&self.columns, self.len() as u32);
-        let (mut currents, mut spare) = (vec![(self.position(node), 1.0)], Vec::new());
-        while let [(position, current), rest @ ..] = &currents[..]
-            && *position < peeled
-        {
-            let entries = columns.entries(*position as usize);
-            passed.push((*position, current * columns.inverse_pivots[*position as usize].sqrt()));
-            let onward = columns.rows[entries.clone()].iter().zip(&columns.shares[entries]);
-            merge(rest, onward.map(|(&row, &share)| (row, share * current)), &mut spare);
-            std::mem::swap(&mut currents, &mut spare);
-        }
-        currents.iter_mut().for_each(|(position, _)| *position -= peeled);
-        currents
-    }
-
     pub(crate) fn bytes(&self) -> usize {
         self.positions.bytes() + self.columns.bytes()
     }
-}
-
-#[inline(always)]
-fn merge(mut old: &[(u32, f64)], new: impl Iterator<Item = (u32, f64)>, merged: &mut Vec<(u32, f64)>) {
-    merged.clear();
-    for (row, mut current) in new {
-        while let [(first, held), rest @ ..] = old
-            && *first <= row
-        {
-            if *first == row {
-                current += held
-            } else {
-                merged.push((*first, *held))
-            }
-            old = rest;
-        }
-        merged.push((row, current));
-    }
-    merged.extend_from_slice(old);
 }
 
 /// A forest's nodes with each subtree together, its root last and its largest child just before.

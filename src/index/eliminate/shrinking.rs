@@ -8,9 +8,13 @@ use rayon::prelude::*;
 use super::columns::Record;
 use crate::graph::Csr;
 use crate::index::numbers::Sum;
-use crate::store::Buffer;
+use crate::store::{Buffer, prefetch};
 
 const ABSENT: u32 = u32::MAX;
+/// The slot of every eliminated node, which nothing reads.
+const GONE: u32 = 0;
+/// What underflows is far below the rounding of the edges through its star's heaviest arm.
+const LEAST_WEIGHT: f64 = f64::MIN_POSITIVE;
 
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
@@ -34,10 +38,12 @@ pub(crate) struct Shrinking<'a> {
     states: Vec<State>,
     /// A lower bound on each node's number of neighbours.
     floors: Vec<u32>,
-    /// Where each neighbour stands in the list being tidied.
+    /// Where each neighbour stands in `arms`, while a list is tidied.
     slots: Vec<u32>,
-    /// The conductance to each of them. Two hubs may have a million edges in parallel.
-    sums: Vec<Sum>,
+    /// Each of them with its conductance, and otherwise zero. Two hubs may have a million edges in parallel.
+    arms: Vec<(u32, Sum)>,
+    /// Each arm's share of the pivot, in the star being joined.
+    shares: Vec<f64>,
     pub(crate) record: Record,
 }
 
@@ -50,7 +56,8 @@ impl<'a> Shrinking<'a> {
             states: vec![State::Shared; nodes],
             floors: (0..nodes as u32).map(|node| base.entries(node).len() as u32).collect(),
             slots: vec![ABSENT; nodes],
-            sums: Vec::new(),
+            arms: Vec::new(),
+            shares: Vec::new(),
             record: Record::new(),
         }
     }
@@ -66,28 +73,44 @@ impl<'a> Shrinking<'a> {
         shared.chain(self.lists[node as usize].iter().copied()).filter(|link| self.is_alive(link.node))
     }
 
+    /// Starts loading what `star` will read.
+    #[inline(always)]
+    pub(crate) fn fetch(&self, node: u32, most: usize) {
+        if self.floors[node as usize] as usize <= most {
+            let list = &self.lists[node as usize];
+            [0, list.len() / 2, list.len()].into_iter().for_each(|at| prefetch(list, at));
+            prefetch(&self.base.targets, self.base.offsets[node as usize] as usize);
+        }
+    }
+
     /// The node's neighbours in `star`, if it has no more than `most`.
+    #[inline(always)]
     pub(crate) fn star(&mut self, node: u32, most: usize, star: &mut Vec<Link>) -> bool {
-        if self.floors[node as usize] as usize > most {
-            return false;
-        }
-        let (mut slots, mut sums) = (std::mem::take(&mut self.slots), std::mem::take(&mut self.sums));
+        self.floors[node as usize] as usize <= most && self.tidy(node, most, star)
+    }
+
+    fn tidy(&mut self, node: u32, most: usize, star: &mut Vec<Link>) -> bool {
+        let (own, is_shared) = (&self.lists[node as usize], self.states[node as usize] == State::Shared);
+        let shared = if is_shared { self.base.entries(node) } else { 0..0 };
+        self.arms.resize(self.arms.len().max(shared.len() + own.len() + 2), Default::default());
+        let (slots, arms, mut count) = (&mut *self.slots, &mut *self.arms, 1);
+        // Whether a neighbour is gone, or was met before, cannot be predicted, so there is no branch on it.
+        let mut meet = |neighbor: u32, weight: f64| {
+            let slot = &mut slots[neighbor as usize];
+            let is_new = *slot == ABSENT;
+            *slot = std::hint::select_unpredictable(is_new, count, *slot);
+            count += u32::from(is_new);
+            let (node, sum) = &mut arms[*slot as usize];
+            *node = neighbor;
+            sum.add(weight);
+        };
+        shared.for_each(|entry| meet(self.base.targets[entry], self.base.weight(entry)));
+        own.iter().for_each(|link| meet(link.node, link.weight));
         star.clear();
-        sums.clear();
-        self.links(node).for_each(|link| {
-            let slot = &mut slots[link.node as usize];
-            if *slot == ABSENT {
-                *slot = star.len() as u32;
-                star.push(link);
-                sums.push(Sum::default());
-            }
-            sums[*slot as usize].add(link.weight);
-        });
-        for (link, sum) in star.iter_mut().zip(&sums) {
-            link.weight = sum.value();
-            slots[link.node as usize] = ABSENT;
-        }
-        (self.slots, self.sums) = (slots, sums);
+        star.extend(arms[1..count as usize].iter_mut().map(std::mem::take).map(|(node, sum)| {
+            slots[node as usize] = ABSENT;
+            Link { node, weight: sum.value() }
+        }));
         self.floors[node as usize] = star.len() as u32;
         if star.len() > most {
             self.lists[node as usize].clone_from(star);
@@ -113,8 +136,10 @@ impl<'a> Shrinking<'a> {
         let inverse = if star.is_empty() { 0.0 } else { 1.0 / pivot };
         self.record.push(node, inverse, star.iter().map(|link| (link.node, link.weight / pivot)));
         self.states[node as usize] = State::Eliminated;
+        self.slots[node as usize] = GONE;
         self.lists[node as usize] = Vec::new();
         for link in star {
+            prefetch(&self.lists, link.node as usize);
             let floor = &mut self.floors[link.node as usize];
             *floor = floor.saturating_sub(1);
         }
@@ -122,10 +147,31 @@ impl<'a> Shrinking<'a> {
     }
 
     pub(crate) fn join(&mut self, a: u32, b: u32, weight: f64) {
-        // What underflows is far below the rounding of the edges through the star's heaviest arm.
-        if weight >= f64::MIN_POSITIVE {
+        if weight >= LEAST_WEIGHT {
             self.lists[a as usize].push(Link { node: b, weight });
             self.lists[b as usize].push(Link { node: a, weight });
+        }
+    }
+
+    /// Joins every two of an eliminated node's neighbours, a list at a time.
+    pub(crate) fn join_all(&mut self, star: &[Link], pivot: f64) {
+        if star.len() < 2 {
+            return;
+        }
+        for list in star.iter().map(|link| &self.lists[link.node as usize]) {
+            prefetch(list, list.len());
+        }
+        self.shares.clear();
+        self.shares.extend(star.iter().map(|link| link.weight / pivot));
+        for (index, own) in star.iter().enumerate() {
+            // Both ends multiply the same two numbers, so the weights stay symmetric.
+            let earlier = star[..index].iter().zip(&self.shares);
+            let earlier = earlier.map(|(other, share)| Link { weight: own.weight * share, ..*other });
+            let later = star[index + 1..].iter();
+            let later = later.map(|other| Link { weight: other.weight * self.shares[index], ..*other });
+            let list = &mut self.lists[own.node as usize];
+            list.reserve(star.len() - 1);
+            earlier.chain(later).filter(|link| link.weight >= LEAST_WEIGHT).for_each(|link| list.push(link));
         }
     }
 

@@ -18,6 +18,8 @@ const LABEL_COST: f32 = 150.0;
 const ENTRY_COST: f32 = 1.5;
 /// About how many core nodes one end of a pair reaches through the peel.
 const USUAL_NODES: f32 = 12.0;
+/// How many labels before its turn a label is fetched.
+const AHEAD: usize = 2;
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Default)]
@@ -104,15 +106,18 @@ impl Labels {
 
     /// The energy of an ascending current.
     pub(super) fn energy(&self, currents: &[(u32, f64)], sums: &mut Vec<f64>) -> PathEnergy {
-        for &(node, _) in currents {
-            prefetch(&self.entries, self.places[node as usize].start);
-        }
+        let fetch = |&(node, _): &(u32, f64)| {
+            let place = &self.places[node as usize];
+            (place.start..place.end()).step_by(8).for_each(|at| prefetch(&self.entries, at));
+        };
+        currents.iter().take(AHEAD).for_each(fetch);
         let (mut energy, mut lengths, mut entries_read) = (0.0, 0.0, 0);
         sums.clear();
         vectorized(
             #[inline(always)]
             || {
                 for (index, &(node, current)) in currents.iter().enumerate() {
+                    currents.get(index + AHEAD).into_iter().for_each(fetch);
                     let place = &self.places[node as usize];
                     sums.resize(place.depth as usize, 0.0);
                     add_scaled(sums, current, &self.entries[place.start + 1..place.end()]);

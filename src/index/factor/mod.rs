@@ -18,6 +18,6 @@ mod top;
 
 pub(super) use cholesky::Cholesky;
 pub(crate) use diagonal::inverse_diagonal;
-pub(super) use ordering::{Ordering, Outlook, Refusal};
+pub(super) use ordering::{Ordering, Outlook, Refusal, Spread};
 pub(super) use parts::Factor;
 pub(crate) use path::PathScratch;

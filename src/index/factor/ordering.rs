@@ -1,5 +1,9 @@
 //! The order of elimination, and the factor's size and cost before any arithmetic.
 
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::SymbolicSparseColMatRef;
+use faer::sparse::linalg::amd;
+
 use super::layout::EliminationTree;
 use crate::graph::Csr;
 use crate::index::eliminate::peel::postorder;
@@ -16,6 +20,26 @@ const LEVEL_OVER_SEPARATOR: f64 = 4.0;
 const LEAST_FILL: usize = 4;
 /// A core's edges, spread over many small cliques, may cost this many times less than in one.
 const SPREAD_SAVING: f64 = 8.0;
+/// Dissection seldom needs this many times less arithmetic than minimum degree, unless the core is a mesh.
+const DISSECTION_SAVING: f64 = 8.0;
+
+/// How a core spreads out, by the widest of its breadth-first levels.
+#[derive(Clone, Copy)]
+pub(crate) struct Spread {
+    widest: usize,
+    nodes: usize,
+}
+
+impl Spread {
+    pub(crate) fn of(core: &Csr) -> Self {
+        Self { widest: widest_level(core), nodes: core.nodes() }
+    }
+
+    /// Whether it spreads out in space, so that its levels stay narrow.
+    pub(crate) fn is_mesh(self) -> bool {
+        TANGLED_SHARE * self.widest <= self.nodes
+    }
+}
 
 pub(crate) struct Ordering {
     /// The core's nodes in the order of elimination, which is a postorder of the elimination tree.
@@ -43,12 +67,12 @@ fn flops_of_dense(size: f64) -> f64 {
 }
 
 impl Ordering {
-    pub(crate) fn outlook(core: &Csr, most_flops: f64) -> Outlook {
+    pub(crate) fn outlook(core: &Csr, spread: Spread, most_flops: f64) -> Outlook {
         if flops_of_dense((2.0 * core.edges() as f64).sqrt()) > SPREAD_SAVING * most_flops {
             return Outlook::Hopeless(Refusal::Flops);
         }
-        let widest = widest_level(core);
-        if TANGLED_SHARE * widest > core.nodes() && core.nodes() > MOST_TANGLED_NODES {
+        let widest = spread.widest;
+        if !spread.is_mesh() && core.nodes() > MOST_TANGLED_NODES {
             Outlook::Hopeless(Refusal::Tangled)
         } else if flops_of_dense(widest as f64 / LEVEL_OVER_SEPARATOR) > most_flops {
             Outlook::Hopeless(Refusal::Flops)
@@ -59,15 +83,21 @@ impl Ordering {
         }
     }
 
-    /// Whether the core spreads out in space, so that its breadth-first levels stay narrow.
-    pub(crate) fn is_mesh(core: &Csr) -> bool {
-        TANGLED_SHARE * widest_level(core) <= core.nodes()
-    }
-
-    pub(crate) fn find(core: &Csr, most_bytes: usize, most_flops: f64) -> Result<Self, Refusal> {
+    pub(crate) fn find(
+        core: &Csr,
+        spread: Spread,
+        most_bytes: usize,
+        most_flops: f64,
+    ) -> Result<Self, Refusal> {
         let least_bytes = LEAST_FILL * size_of::<f64>() * core.edges();
         if least_bytes > most_bytes {
             return Err(Refusal::Bytes(least_bytes));
+        }
+        // Minimum degree takes a quarter of the time, and tells when a tangled core is far out of reach.
+        let out_of_reach = DISSECTION_SAVING * most_flops;
+        let may_be_out = !spread.is_mesh() && flops_of_dense(core.nodes() as f64) > out_of_reach;
+        if may_be_out && flops_by_minimum_degree(core).is_some_and(|flops| flops > out_of_reach) {
+            return Err(Refusal::Flops);
         }
         let order = dissect(core).ok_or(Refusal::Tangled)?;
         let ordering = Self::analyse(core, &order, most_flops).ok_or(Refusal::Flops)?;
@@ -152,6 +182,15 @@ fn dissect(core: &Csr) -> Option<Vec<u32>> {
     (status == metis_sys::rstatus_et_METIS_OK).then(|| bytemuck::cast_vec(order))
 }
 
+fn flops_by_minimum_degree(core: &Csr) -> Option<f64> {
+    let nodes = core.nodes();
+    let pattern = SymbolicSparseColMatRef::new_checked(nodes, nodes, &core.offsets, None, &core.targets);
+    let mut scratch = MemBuffer::try_new(amd::order_scratch::<u32>(nodes, core.targets.len())).ok()?;
+    let (mut order, mut rank) = (vec![0; nodes], vec![0; nodes]);
+    let count = amd::order(&mut order, &mut rank, pattern, Default::default(), MemStack::new(&mut scratch));
+    count.ok().map(|count| 2.0 * count.n_mult_subs_ldl)
+}
+
 fn inverse(order: &[u32]) -> Vec<u32> {
     let mut rank = vec![0; order.len()];
     for (place, &node) in order.iter().enumerate() {
@@ -174,4 +213,13 @@ fn widest_level(core: &Csr) -> usize {
         }
     }
     widest
+}
+
+#[test]
+fn minimum_degree_counts_a_cliques_arithmetic_and_none_for_a_path_to_speak_of() {
+    use crate::testing::Network;
+    let clique = Network::new(60, (0..60).flat_map(|a| (0..a).map(move |b| (a, b, 1.0))));
+    let flops = |network: Network| flops_by_minimum_degree(&network.graph().csr).unwrap();
+    assert!((flops(clique) / flops_of_dense(60.0) - 1.0).abs() < 0.05);
+    assert!(flops(Network::path(60)) <= 2.0 * 60.0);
 }

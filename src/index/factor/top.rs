@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::cholesky::Cholesky;
 use super::costs::{self, ENTRY_ERROR};
 use crate::index::eliminate::shrinking::split;
-use crate::store::{Array, Buffer};
+use crate::store::{Array, Buffer, prefetch};
 
 const MOST_NODES: usize = 4096;
 const BLOCK: usize = 64;
@@ -35,6 +35,13 @@ impl Top {
     /// The energy of an ascending current on the top's nodes, and a bound on its rounding error.
     pub(super) fn energy(&self, nodes: usize, currents: &[(u32, f64)]) -> (f64, f64) {
         let size = nodes - self.first as usize;
+        // Each entry is far from the last in memory, so all are asked for before any is used.
+        for (index, &(node, _)) in currents.iter().enumerate() {
+            let start = column_start(size, (node - self.first) as usize);
+            currents[index..]
+                .iter()
+                .for_each(|&(row, _)| prefetch(&self.entries, start + (row - node) as usize));
+        }
         let (mut energy, mut total, mut weighted) = (0.0, 0.0, 0.0);
         for (index, &(node, current)) in currents.iter().enumerate() {
             let column = &self.entries[column_start(size, (node - self.first) as usize)..];

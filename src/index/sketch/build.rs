@@ -90,7 +90,8 @@ impl Sketch {
         };
         progress.begin("sketching", Some(blocks as u64));
         let firsts: Vec<usize> = (0..blocks).step_by(solves.blocks_a_solve()).collect();
-        firsts.par_iter().with_min_len(solves.solves_a_task::<N>(firsts.len())).try_for_each(|&first| {
+        let each = solves.solves_a_task::<N>(firsts.len());
+        firsts.par_iter().with_min_len(each).with_max_len(each).try_for_each(|&first| {
             let solved = draw(first..blocks.min(first + solves.blocks_a_solve()))?;
             for (block, mut potentials) in (first..).zip(solved) {
                 slow.remove_from(core, &mut potentials);

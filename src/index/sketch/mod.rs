@@ -7,12 +7,17 @@
 //! random columns cover only the rest, so a bottleneck adds nothing to the interval.
 
 mod build;
-mod meter;
+mod chi;
+mod gaussians;
+mod looks;
 mod modes;
 mod noise;
 mod parts;
+mod projection;
+mod window;
 
 pub(super) use build::{BLOCK, LANES, Shape};
-pub(crate) use meter::{Differences, Meter, Projection, Reading};
+pub(crate) use looks::{Differences, Looks, Reading};
 pub(super) use noise::diagonal_suffices;
 pub(super) use parts::{BYTES_AN_ENTRY, Sketch};
+pub(crate) use projection::Projection;

@@ -15,13 +15,14 @@ const TERM_ROUNDOFFS: usize = 4;
 const CURRENT_ERROR: f64 = 1e-14;
 const AHEAD: usize = 32;
 
-/// Sums over the lanes.
+/// Sums over the lanes, but for `most`.
 #[derive(Clone, Copy)]
 pub(crate) struct Certificate {
     /// `2bᵀx − xᵀLx`, and a bound on its rounding error.
     pub(crate) known: f64,
     pub(crate) rounding: f64,
-    /// At least `rᵀL⁺r`, which is also the squared energy norm of the error in `x`.
+    /// At least `rᵀL⁺r`, which is also the squared energy norm of the error in `x`. With several lanes,
+    /// that holds for any combination of them whose coefficients have length one.
     pub(crate) most: f64,
     /// At least the energy norm of the error in the computed residual.
     pub(crate) stray: f64,
@@ -67,5 +68,8 @@ pub(super) fn certify<const N: usize>(
     );
     spare.copy_from_slice(residual);
     let [most, stray] = core.tree.certain_energy(spare, errors).map(|lanes| lanes.iter().sum::<f64>());
-    Certificate { known: known.value(), rounding, most, stray: stray.sqrt() }
+    let stray = stray.sqrt();
+    let most =
+        if N == 1 { most } else { (core.tree.greatest_energy(|node| spare[node]).sqrt() + stray).powi(2) };
+    Certificate { known: known.value(), rounding, most, stray }
 }

@@ -20,7 +20,7 @@ const NEGLIGIBLE_GAIN: f64 = 1e-30;
 pub(crate) struct Standing {
     /// The part of the energy that the potentials account for.
     pub(crate) known: f64,
-    /// The tree's bound on the rest.
+    /// The tree's bound on the rest. That is not a sum, but for the worst unit combination of the lanes.
     pub(crate) most: f64,
     /// What the last step added to `known`, or infinity before the first.
     pub(crate) gain: f64,
@@ -108,7 +108,11 @@ impl<'a, const N: usize> Solver<'a, N> {
             if self.gain <= NEGLIGIBLE_GAIN * known {
                 return Ending::Stalled;
             }
-            let most = self.iteration.tree_energy().iter().sum();
+            let (tree, flows) = (&self.iteration.core.tree, self.iteration.spare_residual());
+            let most = match tree.energy(flows)[..] {
+                [alone] => alone,
+                _ => tree.greatest_energy::<N>(|node| flows[node]),
+            };
             if is_enough(&Standing { known, most, gain: self.gain }) {
                 return Ending::Enough;
             }

@@ -78,10 +78,10 @@ impl<'a, T: Real, const N: usize> Iteration<'a, T, N> {
         Some(gain)
     }
 
-    /// The tree's bound on the energy of the residual as it stands.
-    pub(super) fn tree_energy(&mut self) -> [f64; N] {
+    /// The residual as it stands, in scratch that the caller may use up.
+    pub(super) fn spare_residual(&mut self) -> &mut [[T; N]] {
         self.spare.copy_from_slice(&self.residual);
-        self.core.tree.energy(&mut self.spare)
+        &mut self.spare
     }
 
     /// Leaves `M⁻¹r` in `spare`.
@@ -103,7 +103,7 @@ impl<'a, T: Real, const N: usize> Iteration<'a, T, N> {
     }
 }
 
-fn update<T: Real, const N: usize>(
+pub(super) fn update<T: Real, const N: usize>(
     values: &mut [[T; N]],
     others: &[[T; N]],
     rule: impl Fn(usize, T, T) -> T + Sync,
@@ -121,7 +121,7 @@ fn update<T: Real, const N: usize>(
 }
 
 /// Summed in short runs, since a long sum in single precision stops growing.
-fn dot<T: Real, const N: usize>(a: &[[T; N]], b: &[[T; N]]) -> [f64; N] {
+pub(super) fn dot<T: Real, const N: usize>(a: &[[T; N]], b: &[[T; N]]) -> [f64; N] {
     const RUN: usize = 256;
     vectorized(
         #[inline(always)]

@@ -8,7 +8,7 @@ use super::certificate::Certificate;
 use super::cg::{Ending, Solver, Standing};
 use super::pace::Pace;
 use crate::index::parts::Index;
-use crate::index::sketch::{Meter, Sketch};
+use crate::index::sketch::{Looks, Projection, Sketch};
 use crate::store::Buffer;
 
 /// The first forecast, in gains, and how much more cautious each is than one that proved wrong.
@@ -126,16 +126,16 @@ fn with_sketch(
     let is_due = |forecast: f64, &Standing { known, most, gain }: &Standing| {
         is_enough(known, 0.0, most.min(forecast * gain))
     };
-    let (mut meter, mut forecast) = (Meter::default(), FIRST_FORECAST);
-    meter.start(sketch, risk);
+    let (mut looks, mut projection, mut forecast) = (Looks::default(), Projection::default(), FIRST_FORECAST);
+    looks.start(sketch, risk);
     loop {
         let ending = solver.solve(|standing| is_due(forecast, standing), || pace.allows_step());
         let Certificate { known, most, stray, .. } = solver.certificate;
         if ending != Ending::Enough || is_enough(known, 0.0, most) {
             return certain(solver, ending);
         }
-        meter.set(sketch, &index.core, (0..).zip(solver.residual().as_flattened().iter().copied()));
-        let reading = meter.look(sketch);
+        projection.set(sketch, &index.core, (0..).zip(solver.residual().as_flattened().iter().copied()));
+        let reading = looks.look(projection.lengths(sketch));
         let least = (reading.lower.sqrt() - stray).max(0.0).powi(2).min(most);
         let most = (reading.upper.sqrt() + stray).powi(2).min(most);
         if is_enough(known, least, most) || forecast.is_infinite() {

@@ -9,5 +9,6 @@ pub(super) mod potentials;
 pub(super) mod preconditioner;
 pub(super) mod rough;
 pub(super) mod solves;
+mod sweeps;
 pub(super) mod tree;
 pub(super) mod two_sides;

@@ -1,17 +1,20 @@
 //! The means of solving on the core for many columns, while the index is built.
 
 use super::cg::{Solver, Standing};
-use super::rough;
+use super::rough::{self, Method};
 use crate::control::Deadline;
 use crate::index::eliminate::columns::Columns;
 use crate::index::eliminate::core_graph::Core;
 use crate::index::factor::Cholesky;
 use crate::store::Buffer;
 
-/// An iterative solve holds this many vectors of a block's size: two of currents, four of its own, and a result.
+/// An iterative solve holds this many vectors of a block's size: two of currents, and five of its own
+/// and its result.
 const ITERATED_VECTORS: usize = 7;
 /// One by the factor holds its block, and a copy while that is stored.
 const DIRECT_VECTORS: usize = 2;
+/// Sweeps keep a solve on one thread, so they need room for this many solves at once.
+const FEWEST_SWEEPING: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Solves<'a> {
@@ -33,9 +36,12 @@ impl Solves<'_> {
 
     /// How many of `count` solves, on blocks of `N` columns, to give each task, so that not too many run at once.
     pub(crate) fn solves_a_task<const N: usize>(&self, count: usize) -> usize {
+        count.div_ceil(self.at_once::<N>().max(1)).max(1)
+    }
+
+    fn at_once<const N: usize>(&self) -> usize {
         let vectors = if self.factor.is_some() { DIRECT_VECTORS } else { ITERATED_VECTORS };
-        let at_once = self.workspace / (vectors * size_of::<[f64; N]>() * self.core.nodes());
-        count.div_ceil(at_once.max(1)).max(1)
+        self.workspace / (vectors * size_of::<[f64; N]>() * self.core.nodes())
     }
 
     /// Allows so many steps.
@@ -52,13 +58,9 @@ impl Solves<'_> {
         is_enough: impl Fn(&Standing) -> bool,
     ) -> Vec<Buffer<[f64; N]>> {
         if rough::suits(self.core) {
-            return rough::solve(
-                self.core,
-                self.preconditioner,
-                currents,
-                is_enough,
-                self.for_at_most(steps),
-            );
+            let sweeps = self.preconditioner.is_none() && self.at_once::<N>() >= FEWEST_SWEEPING;
+            let method = if sweeps { Method::Sweeps } else { Method::Plain(self.preconditioner) };
+            return rough::solve(self.core, method, currents, is_enough, self.for_at_most(steps));
         }
         let solve = |block: &Buffer<[f64; N]>| {
             let mut solver = Solver::new(self.core, self.preconditioner, block);

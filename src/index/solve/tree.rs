@@ -65,8 +65,8 @@ impl Tree {
         Self { branches: branches.into(), spans: spans.into() }
     }
 
-    /// The energy of routing each lane of `currents`, which is used up. But for the rounding of the
-    /// flows, that is an upper bound on `rᵀL⁺r`.
+    /// The energy of routing each lane of `currents`, which become the flows from each node to its parent.
+    /// But for their rounding, that is an upper bound on `rᵀL⁺r`.
     pub(crate) fn energy<T: Real, const N: usize>(&self, currents: &mut [[T; N]]) -> [f64; N] {
         vectorized(
             #[inline(always)]
@@ -85,7 +85,7 @@ impl Tree {
     }
 
     /// For currents that are right only to within `errors`: certain bounds on the energy of the true
-    /// currents, and on that of the errors. Both are used up.
+    /// currents, and on that of the errors. The currents become flows, and the errors are used up.
     pub(crate) fn certain_energy<const N: usize>(
         &self,
         currents: &mut [[f64; N]],
@@ -110,6 +110,29 @@ impl Tree {
                 [energy, stray].map(|sums| sums.map(|sum| sum * LONG_SUM))
             },
         )
+    }
+
+    /// At least the energy of any combination of these lanes of flows whose coefficients have length one.
+    ///
+    /// That is the greatest eigenvalue of their Gram matrix, which no row's sum of sizes exceeds (Gershgorin).
+    /// Independent lanes are nearly orthogonal, so it is about one lane's energy, and not that of all.
+    pub(crate) fn greatest_energy<const N: usize>(&self, flows: impl Fn(usize) -> [f64; N]) -> f64 {
+        let mut gram = [[0.0; N]; N];
+        vectorized(
+            #[inline(always)]
+            || {
+                for branch in self.branches.iter() {
+                    let flow = flows(branch.node as usize);
+                    for (row, own) in gram.iter_mut().zip(flow) {
+                        *row = lanes(|lane| row[lane] + own * branch.resistance * flow[lane]);
+                    }
+                }
+            },
+        );
+        let trace: f64 = (0..N).map(|lane| gram[lane][lane]).sum();
+        let widest = gram.iter().map(|row| row.iter().map(|entry| entry.abs()).sum()).fold(0.0, f64::max);
+        // Each entry's rounding is at most a share of the trace, which also carries any that is not a number.
+        widest.min(trace) + (LONG_SUM - 1.0) * N as f64 * trace
     }
 
     /// A looser bound on `√(rᵀL⁺r)` that looks only at the current's own nodes.
@@ -140,4 +163,14 @@ impl Tree {
         }
         roots
     }
+}
+
+#[test]
+fn lanes_that_share_no_branch_count_once_and_equal_lanes_add_up() {
+    let tree = Tree::grow(&crate::testing::Network::path(3).graph().csr, 0..3);
+    let greatest = |flows: [[f64; 2]; 3]| tree.greatest_energy(|node| flows[node]);
+    assert!((9.0..9.001).contains(&greatest([[0.0; 2], [3.0, 0.0], [0.0, 2.0]])));
+    // The combination (1, −1)/√2 has the flows 3√2 and 2√2.
+    assert!((26.0..26.001).contains(&greatest([[0.0; 2], [3.0, -3.0], [2.0, -2.0]])));
+    assert!(greatest([[0.0; 2], [f64::NAN, 1.0], [1.0; 2]]).is_nan());
 }

@@ -4,10 +4,13 @@
 
 use super::limits::Limits;
 use super::schedule::Schedule;
-use super::{LOOK_BELOW, NEGLIGIBLE, Scratch};
+use super::{LOOK_BELOW, Scratch};
 use crate::algorithms::Tolerance;
 use crate::control::Deadline;
-use crate::index::{Index, Meter, Projection, UNIT_ROUNDOFF};
+use crate::index::{Index, Projection, UNIT_ROUNDOFF};
+
+/// What each round divides the threshold by. With no look to stop at, it may take long steps.
+const FALL: f64 = 4.0;
 
 pub(crate) struct Pushed {
     /// `x` and `r = b − Lx`, by core node.
@@ -55,28 +58,26 @@ pub(in crate::algorithms::pair) fn run(
     deadline: &Deadline,
     scratch: &mut Scratch,
 ) -> Pushed {
-    let (core, relaxation) = (&index.core, &mut scratch.relaxation);
+    let (core, Scratch { relaxation, patch, .. }) = (&index.core, scratch);
     relaxation.start(core, task.currents);
-    let (mut schedule, mut limits) = (Schedule::new(task.tolerance), Limits::new(task.most_edges, deadline));
+    let (mut schedule, mut limits) =
+        (Schedule::new(task.tolerance, FALL), Limits::new(task.most_edges, deadline));
     let mut rounds_left = task.depth;
     while rounds_left > 0 && !limits.are_reached(relaxation.edges, relaxation.volume) {
         let before = task.energy + relaxation.known();
-        let has_gains = schedule.round(core, relaxation, before, &mut limits) > NEGLIGIBLE * before;
-        let after = task.energy + relaxation.known();
-        if !has_gains {
-            break;
-        }
-        if after - before <= LOOK_BELOW * task.tolerance.at(after) {
+        let round = schedule.advance(index, (relaxation, patch), before, f64::INFINITY, &mut limits);
+        let Some(round) = round.filter(|round| !round.is_idle) else { break };
+        if round.gain <= LOOK_BELOW * task.tolerance.at(before + round.gain) {
             rounds_left -= 1;
         }
     }
 
     // With no look on the way, all of each potential is still unseen.
     let potentials: Vec<_> = relaxation.active.iter().map(|active| (active.node, active.unseen)).collect();
-    let mut meter = Meter::default();
+    let mut projection = Projection::default();
     if let Some(sketch) = &index.sketch {
-        meter.set(sketch, core, task.currents.iter().copied());
-        meter.raise(sketch, core, potentials.iter().copied());
+        projection.set(sketch, core, task.currents.iter().copied());
+        projection.raise(sketch, core, potentials.iter().copied());
     }
     Pushed {
         residual: relaxation
@@ -85,7 +86,7 @@ pub(in crate::algorithms::pair) fn run(
             .map(|&node| (node, relaxation.residual[node as usize]))
             .collect(),
         known: relaxation.known(),
-        projection: meter.into_projection(),
+        projection,
         stray: relaxation.stray(core) + index.rounding * core.tree.norm(task.currents.iter().copied()),
         edges: relaxation.edges,
         error: relaxation.rounding(index.rounding),

@@ -10,25 +10,30 @@ mod gauge;
 mod limits;
 mod relax;
 mod schedule;
+mod settle;
 
 use gauge::Gauge;
 use limits::Limits;
 use relax::Relaxation;
 use schedule::Schedule;
+use settle::Patch;
 
 use super::reduced::Reduced;
 use crate::algorithms::{Algorithm, Answer, Tolerance, Work};
 use crate::control::Deadline;
 use crate::index::Index;
 
-/// Gains this far below the known sum are rounding.
-const NEGLIGIBLE: f64 = 1e-24;
+/// What each round divides the threshold by. A small step overshoots less, but takes more surveys.
+const FALL: f64 = 2.25;
 /// There is a look only after a round that gained less than this many times the error allowed.
 const LOOK_BELOW: f64 = 8.0;
+/// Within a round, looks are at least this share of the error allowed apart.
+const LEAST_GAIN: f64 = 0.3;
 
 #[derive(Default)]
 pub(super) struct Scratch {
     relaxation: Relaxation,
+    patch: Patch,
     gauge: Gauge,
 }
 
@@ -42,32 +47,37 @@ pub(super) fn run(
     deadline: &Deadline,
     scratch: &mut Scratch,
 ) -> Answer {
-    let Scratch { relaxation, gauge } = scratch;
+    let Scratch { relaxation, patch, gauge } = scratch;
     let core = &index.core;
     gauge.start(index, pair.currents, risk);
     relaxation.start(core, pair.currents);
-    let mut schedule = Schedule::new(tolerance);
+    let mut schedule = Schedule::new(tolerance, FALL);
     let mut limits = Limits::new(most_edges, deadline);
-    let mut gain = 0.0;
     let mut is_last = limits.are_reached(0, 0);
+    let mut is_near = true;
     let (estimate, interval) = loop {
         let known = relaxation.known();
         let total = pair.energy + known;
-        // After a round that gained much, the remainder is not yet small, and a look would waste risk.
-        let is_worth_a_look = is_last || gain <= LOOK_BELOW * tolerance.at(total);
-        if is_worth_a_look && let Some(left) = gauge.look(index, relaxation, is_last) {
+        if is_last || is_near {
             let (error, stray) = (relaxation.rounding(index.rounding), relaxation.stray(core));
-            let interval =
-                pair.total_with_stray(known - error + left.lower, known + error + left.upper, stray);
-            if is_last || tolerance.accepts(interval) {
-                break (total + left.estimate, interval);
+            let with =
+                |lower, upper| pair.total_with_stray(known - error + lower, known + error + upper, stray);
+            if let Some(left) = gauge.look(index, relaxation, with(0.0, 0.0), tolerance, is_last) {
+                let interval = with(left.lower, left.upper);
+                if is_last || tolerance.accepts(interval) {
+                    break (total + left.estimate, interval);
+                }
             }
         }
-        let best = schedule.round(core, relaxation, total, &mut limits);
-        gain = relaxation.known() - known;
-        let has_gains = best > NEGLIGIBLE * total;
-        let is_hopeless = limits.is_hopeless(relaxation.edges, gain / tolerance.at(total + gain));
-        is_last = !has_gains || is_hopeless || limits.are_reached(relaxation.edges, relaxation.volume);
+        let pauses = is_near && known > 0.0;
+        let gain = if pauses { gauge.next_gain.max(LEAST_GAIN * tolerance.at(total)) } else { f64::INFINITY };
+        if let Some(round) = schedule.advance(index, (relaxation, patch), total, gain, &mut limits) {
+            let excess = round.gain / tolerance.at(pair.energy + relaxation.known());
+            // After a round that gained much, the remainder is not yet small, and a look would be wasted.
+            is_near = excess <= LOOK_BELOW;
+            let is_hopeless = limits.is_hopeless(relaxation.edges, excess);
+            is_last = round.is_idle || is_hopeless || limits.are_reached(relaxation.edges, relaxation.volume);
+        }
     };
     let work = Work { edges: pair.edges + relaxation.edges, ..Work::default() };
     Answer::new(Algorithm::Push, estimate, interval, tolerance, work)

@@ -2,24 +2,23 @@
 
 use super::limits::Limits;
 use crate::algorithms::pair::reduced::STRAY_CURRENT;
-use crate::index::simd::{add_scaled, dot};
-use crate::index::{Core, PUSH_OVERHEAD, Sum, outflow, reciprocal};
+use crate::index::{Core, Index, PUSH_OVERHEAD, Sum, reciprocal};
 use crate::store::{prefetch, scratch_zeros};
 
-/// Conjugate gradients often pause before they find a slow mode, so they get a few idle steps.
-const PATIENCE: usize = 4;
-/// They stop once the residual's squared size has fallen this far, since the rest is rounding.
-const SETTLED: f64 = 1e-20;
 /// A bound on stray current that is below this share of `√known` is not worth sharpening.
 const HARMLESS_STRAY: f64 = 1e-11;
+/// The sketch's rows are fetched while their nodes are pushed, but no more than will stay in the cache.
+const CACHED_ROWS: usize = 128;
 
 /// A node that has been pushed.
 pub(super) struct Active {
     pub(super) node: u32,
+    /// Whether it is in `risen`.
+    is_risen: bool,
     /// The rise in its potential since the sketch last took note.
     pub(super) unseen: f64,
     /// The sum of the sizes of the currents that it has passed on.
-    traffic: f64,
+    pub(super) traffic: f64,
 }
 
 #[derive(Default)]
@@ -31,10 +30,14 @@ pub(super) struct Relaxation {
     touched_count: usize,
     pub(super) active: Vec<Active>,
     /// For each core node, one more than its place in `active`, or zero.
-    slots: Vec<u32>,
+    pub(super) slots: Vec<u32>,
     candidates: Vec<u32>,
-    /// One entry a core node, zero outside `settle`.
-    direction: Vec<[f64; 1]>,
+    /// How many of them have been pushed, what that gained, and how much of it on nodes pushed before.
+    swept: usize,
+    gained: f64,
+    regained: f64,
+    /// The places in `active` of the nodes whose rise the sketch has not seen.
+    risen: Vec<u32>,
     known: Sum,
     /// The sum of the sizes of the terms that make up `known`.
     magnitude: f64,
@@ -60,8 +63,10 @@ impl Relaxation {
         for (slot, &(node, current)) in self.touched.iter_mut().zip(currents) {
             (*slot, self.residual[node as usize]) = (node, marked(current));
             prefetch(&core.csr.offsets, node as usize);
+            prefetch(&core.yields, node as usize);
         }
         self.touched_count = currents.len();
+        self.risen.clear();
         self.known = Sum::default();
         self.magnitude = 0.0;
         self.traffic = 0.0;
@@ -96,15 +101,22 @@ impl Relaxation {
     pub(super) fn survey(&mut self, core: &Core, threshold: f64) -> f64 {
         let (residual, yields, mut best) = (&*self.residual, &*core.yields, 0.0);
         self.candidates.clear();
+        (self.swept, self.gained, self.regained) = (0, 0.0, 0.0);
         self.edges += self.touched_count as u64 / 2;
+        self.candidates.resize(self.touched_count + 1, 0);
+        let (candidates, mut count) = (&mut *self.candidates, 0);
+        // Which nodes pass cannot be predicted, so there is no branch on it.
         for &node in &self.touched[..self.touched_count] {
             let gain = residual[node as usize].powi(2) * yields[node as usize];
             best = if gain > best { gain } else { best };
-            if gain >= threshold && gain > 0.0 {
-                self.candidates.push(node);
-                prefetch(&core.csr.offsets, node as usize);
-                prefetch(&core.degrees, node as usize);
-            }
+            candidates[count] = node;
+            count += usize::from((gain >= threshold) & (gain > 0.0));
+        }
+        self.candidates.truncate(count);
+        for &node in &self.candidates {
+            prefetch(&core.csr.offsets, node as usize);
+            prefetch(&core.degrees, node as usize);
+            prefetch(&self.slots, node as usize);
         }
         best
     }
@@ -113,30 +125,63 @@ impl Relaxation {
         self.candidates.len()
     }
 
-    /// Pushes the surveyed nodes once each. Returns the share of the gain that came from nodes that
-    /// had been pushed before.
-    pub(super) fn sweep(&mut self, core: &Core, limits: &mut Limits) -> f64 {
+    /// The rises that the sketch has not seen.
+    pub(super) fn unseen(&self) -> impl Iterator<Item = (u32, f64)> + Clone {
+        self.risen
+            .iter()
+            .map(|&place| &self.active[place as usize])
+            .map(|active| (active.node, active.unseen))
+    }
+
+    pub(super) fn mark_seen(&mut self) {
+        for place in self.risen.drain(..) {
+            let active = &mut self.active[place as usize];
+            (active.unseen, active.is_risen) = (0.0, false);
+        }
+    }
+
+    /// Pushes the surveyed nodes once each, but pauses once so much is `known`. At the end it returns
+    /// the share of the gain that came from nodes that had been pushed before.
+    pub(super) fn sweep(&mut self, index: &Index, known: f64, limits: &mut Limits) -> Option<f64> {
         const AHEAD: usize = 4;
+        let core = &index.core;
         let fetch = |&node: &u32| {
             for entry in core.csr.entries(node).step_by(8).take(8) {
                 prefetch(&core.csr.targets, entry);
                 prefetch(&core.csr.weights, entry);
             }
         };
-        let (candidates, start, mut repeated) = (std::mem::take(&mut self.candidates), self.known(), 0.0);
-        candidates.iter().take(AHEAD).for_each(fetch);
-        for (index, &node) in candidates.iter().enumerate() {
-            candidates.get(index + AHEAD).into_iter().for_each(fetch);
+        if self.swept == 0 {
+            self.candidates.iter().take(AHEAD).for_each(fetch);
+        }
+        while let Some(&node) = self.candidates.get(self.swept) {
+            self.candidates.get(self.swept + AHEAD).into_iter().for_each(fetch);
+            self.swept += 1;
+            if let Some(sketch) = &index.sketch
+                && self.active.len() < CACHED_ROWS
+            {
+                sketch.fetch_currents(node);
+            }
             let residual = self.residual[node as usize];
             let rise = residual / core.degrees[node as usize];
-            repeated += if self.slots[node as usize] > 0 { rise * residual } else { 0.0 };
+            self.gained += rise * residual;
+            self.regained += if self.slots[node as usize] > 0 { rise * residual } else { 0.0 };
             self.raise(core, node, rise);
             if limits.are_reached(self.edges, self.volume) {
                 break;
             }
+            if self.known() >= known && self.swept < self.candidates.len() {
+                return None;
+            }
         }
-        self.candidates = candidates;
-        repeated * reciprocal(self.known() - start)
+        Some(self.regained * reciprocal(self.gained))
+    }
+
+    /// Raises each active node by its own rise.
+    pub(super) fn raise_all(&mut self, core: &Core, rises: &[f64]) {
+        for (place, &rise) in rises.iter().enumerate() {
+            self.raise(core, self.active[place].node, rise);
+        }
     }
 
     /// Raises a touched node's potential by `rise`, which keeps `R = known + rᵀL⁺r` whatever its size.
@@ -151,11 +196,14 @@ impl Relaxation {
         self.edges += cost;
         let slot = &mut self.slots[node as usize];
         if *slot == 0 {
-            self.active.push(Active { node, unseen: 0.0, traffic: 0.0 });
+            self.active.push(Active { node, is_risen: false, unseen: 0.0, traffic: 0.0 });
             *slot = self.active.len() as u32;
             self.volume += cost;
         }
         let active = &mut self.active[*slot as usize - 1];
+        if !std::mem::replace(&mut active.is_risen, true) {
+            self.risen.push(*slot - 1);
+        }
         active.unseen += rise;
         active.traffic += drawn.abs();
         self.traffic += drawn.abs();
@@ -176,52 +224,6 @@ impl Relaxation {
             None => targets.iter().for_each(|&neighbor| pass(neighbor, rise)),
         }
         self.touched_count = count;
-    }
-
-    /// Conjugate gradients on the active nodes, with all others held fixed, while a step gains at
-    /// least `threshold` an edge. Behind a bottleneck this does in ten passes what pushes do in a thousand.
-    pub(super) fn settle(&mut self, core: &Core, threshold: f64, limits: &mut Limits) {
-        if self.direction.len() < core.nodes() {
-            self.direction = scratch_zeros(core.nodes());
-        }
-        let nodes: Vec<u32> = self.active.iter().map(|active| active.node).collect();
-        let inverse_degrees: Vec<f64> =
-            nodes.iter().map(|&node| reciprocal(core.degrees[node as usize])).collect();
-        let mut residual: Vec<f64> = nodes.iter().map(|&node| self.residual[node as usize]).collect();
-        let [mut rises, mut direction, mut spare] = std::array::from_fn(|_| vec![0.0; nodes.len()]);
-        // A pass that only reads is about twice as fast as one that pushes.
-        let pass_cost = (self.volume - (PUSH_OVERHEAD * nodes.len()) as u64) / 2 + 4 * nodes.len() as u64;
-        let (mut previous, mut first, mut idle) = (0.0, 0.0f64, 0);
-        while idle < PATIENCE && !limits.are_reached(self.edges, self.volume) {
-            spare
-                .iter_mut()
-                .zip(&residual)
-                .zip(&inverse_degrees)
-                .for_each(|((out, r), inverse)| *out = r * inverse);
-            let size = dot(&residual, &spare);
-            let keep = size * reciprocal(previous);
-            for ((own, fresh), &node) in direction.iter_mut().zip(&spare).zip(&nodes) {
-                *own = fresh + keep * *own;
-                self.direction[node as usize] = [*own];
-            }
-            for (out, &node) in spare.iter_mut().zip(&nodes) {
-                [*out] = outflow(&core.csr, node, &self.direction);
-            }
-            self.edges += pass_cost;
-            let step = size * reciprocal(dot(&direction, &spare));
-            first = first.max(size);
-            if !(step * size).is_normal() || size < SETTLED * first {
-                break;
-            }
-            add_scaled(&mut rises, step, &direction);
-            add_scaled(&mut residual, -step, &spare);
-            previous = size;
-            idle = if step * size < threshold * pass_cost as f64 { idle + 1 } else { 0 };
-        }
-        for (&node, &rise) in nodes.iter().zip(&rises) {
-            self.direction[node as usize] = [0.0];
-            self.raise(core, node, rise);
-        }
     }
 }
 
