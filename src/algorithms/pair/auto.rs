@@ -16,7 +16,7 @@ pub(crate) const ENTRIES_AN_EDGE: f32 = 6.0;
 /// An exact path that costs no more edges than this is not worth avoiding.
 const CHEAP_EDGES: u64 = 8_000;
 /// Conjugate gradients take some tens of passes over the core, each faster than a push's.
-const PASSES: u64 = 2;
+const PASSES: u64 = 4;
 const ITERATION_RISK: f64 = 0.05;
 
 pub(super) fn run(

@@ -12,10 +12,9 @@ const PASSES_TO_FINISH: f64 = 3.0;
 /// A reply may be this late. It lets a small push use all of its time.
 const GRACE: Duration = Duration::from_millis(30);
 /// A push's cost grows about as its error falls. So once it has scanned this many edges and one part
-/// in this many of its allowance, it gives up if it is on course to need this many allowances.
+/// in this many of its allowance, it gives up if it is on course to need more than all of it.
 const JUDGED_AFTER: u64 = 30_000;
 const JUDGED_SHARE: u64 = 32;
-const HOPELESS: f64 = 2.0;
 
 pub(super) struct Limits<'a> {
     allowance: u64,
@@ -57,7 +56,7 @@ impl<'a> Limits<'a> {
     /// `excess` is the last round's gain over the error allowed.
     pub(super) fn is_hopeless(&self, edges: u64, excess: f64) -> bool {
         let is_judged = edges > JUDGED_AFTER.max(self.allowance / JUDGED_SHARE);
-        is_judged && edges as f64 * excess > HOPELESS * self.allowance as f64
+        is_judged && edges as f64 * excess > self.allowance as f64
     }
 }
 
