@@ -32,6 +32,7 @@ use terminal::Bars;
 use crate::control::Deadline;
 use crate::engine::Loader;
 use crate::server;
+use crate::store::map_large_blocks;
 
 /// Effective resistances on a graph in memory, with intervals that hold.
 ///
@@ -90,6 +91,7 @@ enum Cli {
 }
 
 pub(crate) fn main() -> ExitCode {
+    map_large_blocks();
     match parse(std::env::args_os().collect()).and_then(run) {
         Ok(()) => ExitCode::SUCCESS,
         // Whoever read the output, such as `head`, has had enough.

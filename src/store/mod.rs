@@ -4,5 +4,5 @@ mod array;
 mod container;
 mod mapping;
 
-pub(crate) use array::{Array, Buffer, prefetch, release_freed_memory, scratch_zeros};
+pub(crate) use array::{Array, Buffer, map_large_blocks, prefetch, release_freed_memory, scratch_zeros};
 pub(crate) use container::{Reader, SnapshotError, Writer, is_snapshot};
