@@ -77,9 +77,9 @@ impl Engine {
         let is_too_late =
             is_too_late(&self.index, deadline) && (wanted.candidates.is_none() || deadline.passed());
         let (nodes, unknown) = self.eligible(source, wanted, is_too_late)?;
-        // There is one solve, each node may get four queries, and the ranking holds only if they all do.
+        // There is one solve, each node may get six queries, and the ranking holds only if they all do.
         let confidence =
-            (1.0 - options.risk() / (1 + 4 * nodes.len()).next_power_of_two() as f64).min(1.0 - f64::EPSILON);
+            (1.0 - options.risk() / (1 + 6 * nodes.len()).next_power_of_two() as f64).min(1.0 - f64::EPSILON);
         let mut search = Search {
             graph: &self.graph,
             index: &self.index,

@@ -141,6 +141,23 @@ impl<'a> Column<'a> {
         Scored::new(node, source.estimate + own.estimate - across, interval)
     }
 
+    /// The node's entry, from its resistance to the source: `G(t, t) = R(s, t) − G(s, s) + 2 G(s, t)`.
+    pub(super) fn entry_from(&self, node: u32, estimate: f64, resistance: Interval) -> Entry {
+        let (source, across) = (self.source, 2.0 * self.across(node));
+        let rounding = self.index.rounding * (resistance.upper + source.upper + across.abs());
+        let narrowed = |own: Entry| {
+            let error = self.resistance_error(own) + rounding;
+            let interval = Interval {
+                lower: resistance.lower - source.upper + across - error,
+                upper: resistance.upper - source.lower + across + error,
+            };
+            let interval = interval.within(own.interval());
+            Entry::new(interval.nearest(estimate - source.estimate + across), interval, own.mean)
+        };
+        // The solve's error grows with the entry's upper end, which the first pass brings down.
+        narrowed(narrowed(self.entry(node)))
+    }
+
     /// `L⁺(t, t)`: its estimate, and its interval.
     pub(super) fn centred(&self, entry: Entry) -> (f64, Interval) {
         self.grounding.centred(entry)

@@ -2,6 +2,7 @@
 
 mod column;
 mod rank;
+mod routes;
 mod score;
 mod search;
 

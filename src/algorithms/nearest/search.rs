@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use super::column::Column;
 use super::rank::{self, Scored};
+use super::routes::Routes;
 use super::score::{Score, cosine_tolerance};
 use crate::algorithms::diagonal::{Diagonal, Entry};
 use crate::algorithms::{Answer, EpsilonMode, Options, Tolerance, pair};
@@ -51,11 +52,28 @@ pub(crate) fn is_too_late(index: &Index, deadline: &Deadline) -> bool {
 }
 
 impl<'a> Search<'a> {
-    fn query(&mut self, a: u32, b: u32, tolerance: Tolerance, in_full: bool) -> Answer {
-        let tolerance =
-            Tolerance { epsilon: tolerance.epsilon * if in_full { 1.0 } else { ROUGH }, ..tolerance };
-        let answer = pair::solve(self.index, a, b, &Options { tolerance, ..self.options }, self.deadline);
+    /// The options of a query, which is rough unless it is made in full.
+    fn options(&self, tolerance: Tolerance, in_full: bool) -> Options {
+        let epsilon = tolerance.epsilon * if in_full { 1.0 } else { ROUGH };
+        Options { tolerance: Tolerance { epsilon, ..tolerance }, ..self.options }
+    }
+
+    /// The options of a query that may be off by `error`, for a node with this entry.
+    fn options_within(&self, error: f64, entry: Entry, in_full: bool) -> Options {
+        // On a coarse grid, so that the sketch, which gave `error`, has next to no say in what is pushed.
+        let epsilon = ((2.0 * error.max(self.index.rounding * entry.upper).log2()).floor() / 2.0).exp2();
+        self.options(Tolerance { epsilon, mode: EpsilonMode::Absolute }, in_full)
+    }
+
+    fn query(&mut self, a: u32, b: u32, options: &Options) -> Answer {
+        let answer = pair::solve(self.index, a, b, options, self.deadline);
         self.edges += answer.work.edges;
+        answer
+    }
+
+    fn query_to_source(&mut self, node: u32, options: &Options, routes: &mut Routes) -> Answer {
+        let answer = self.query(self.source, node, options);
+        routes.went_to_source(pair::cost(self.index, &answer) as u64);
         answer
     }
 
@@ -85,61 +103,107 @@ impl<'a> Search<'a> {
             if self.edges + QUERY_OVERHEAD * done > share * (done + head_start) {
                 return None;
             }
-            let answer = self.query(self.source, node, self.options.tolerance, false);
+            let answer = self.query(self.source, node, &self.options(self.options.tolerance, false));
             scores.push(Scored::new(node, answer.resistance, answer.interval));
         }
         Some(scores)
     }
 
-    /// The node's entry with `G(t, t)` right to `error`, from a query between it and the ground.
-    fn sharpen(&mut self, column: &Column, node: u32, error: f64, in_full: bool) -> Option<Entry> {
+    /// The node's entry from a query between it and the ground, whatever that costs.
+    fn by_ground(&mut self, column: &Column, node: u32, options: &Options) -> Option<Entry> {
         let ground = column.ground().filter(|&ground| ground != node && !self.deadline.passed())?;
+        let answer = self.query(node, ground, options);
+        Some(Entry::new(answer.resistance, answer.interval, column.entry(node).mean))
+    }
+
+    /// The same, but only if it is no dearer than a query to the source would be.
+    fn by_near_ground(
+        &mut self,
+        column: &Column,
+        node: u32,
+        options: &Options,
+        routes: &mut Routes,
+    ) -> Option<Entry> {
+        // Then either way is a whole solve.
+        if self.index.sketch.is_none() {
+            return self.by_ground(column, node, options);
+        }
+        let ground = column.ground().filter(|&ground| ground != node && !self.deadline.passed())?;
+        let answer =
+            pair::push_within(self.index, [node, ground], options, routes.allowance()?, self.deadline);
+        self.edges += answer.work.edges;
+        if !answer.converged {
+            routes.failed_to_ground(answer.work.edges);
+            return None;
+        }
+        Some(Entry::new(answer.resistance, answer.interval, column.entry(node).mean))
+    }
+
+    /// The node's entry with `G(t, t)` right to about `error`, from a query between it and the source.
+    fn by_source(
+        &mut self,
+        column: &Column,
+        node: u32,
+        error: f64,
+        in_full: bool,
+        routes: &mut Routes,
+    ) -> Option<Entry> {
         let entry = column.entry(node);
-        // On a coarse grid, so that the sketch, which gave `error`, has next to no say in what is pushed.
-        let epsilon = ((2.0 * error.max(self.index.rounding * entry.upper).log2()).floor() / 2.0).exp2();
-        let answer = self.query(node, ground, Tolerance { epsilon, mode: EpsilonMode::Absolute }, in_full);
-        Some(Entry::new(answer.resistance, answer.interval, entry.mean))
+        let room = AIM * error - column.resistance_error(Entry { upper: entry.estimate, ..entry });
+        if room <= LEAST_ROOM * error || !routes.is_ground_far() || self.deadline.passed() {
+            return None;
+        }
+        let answer = self.query_to_source(node, &self.options_within(room, entry, in_full), routes);
+        Some(column.entry_from(node, answer.resistance, answer.interval))
     }
 
     pub(crate) fn by_resistance(&mut self, nodes: &[u32]) -> (Vec<Scored>, bool) {
         let (k, deadline, tolerance) = (self.k, self.deadline, self.options.tolerance);
         let allowed = |score| tolerance.at(score);
+        let routes = &mut Routes::default();
         if let Some(scores) = self.one_by_one(nodes) {
             let contenders = rank::contenders(scores, k, &Deadline::never(), |scored, _| Some(scored));
             return rank::best(contenders, k, deadline, allowed, |scored, in_full| {
-                self.directly(scored, false, in_full)
+                self.directly(scored, false, in_full, routes)
             });
         }
         let Some(column) = self.column(Score::Resistance) else { return (Vec::new(), false) };
         let contenders =
             rank::contenders(nodes, k, deadline, |&node, cut| column.resistance_within(node, cut));
         rank::best(contenders, k, deadline, allowed, |scored, in_full| {
-            match self.by_column(&column, scored, in_full) {
+            match self.by_column(&column, scored, in_full, routes) {
                 Some(better) if !in_full || better.is_sharp(allowed) => better,
-                _ => self.directly(scored, true, in_full),
+                _ => self.directly(scored, !routes.is_ground_far(), in_full, routes),
             }
         })
     }
 
     /// Narrows a resistance by its node's part alone. The source's, which is most, the solve has settled.
-    fn by_column(&mut self, column: &Column, scored: Scored, in_full: bool) -> Option<Scored> {
+    fn by_column(
+        &mut self,
+        column: &Column,
+        scored: Scored,
+        in_full: bool,
+        routes: &mut Routes,
+    ) -> Option<Scored> {
         let allowed = self.options.tolerance.at(scored.interval.lower);
         let room = AIM * allowed - column.resistance_error(column.entry(scored.node));
         if room <= LEAST_ROOM * allowed {
             return None;
         }
-        let entry = self.sharpen(column, scored.node, room, in_full)?;
+        let options = self.options_within(room, column.entry(scored.node), in_full);
+        let entry = self.by_near_ground(column, scored.node, &options, routes)?;
         Some(column.resistance(scored.node, entry))
     }
 
     /// Narrows a resistance by a query between its two nodes.
-    fn directly(&mut self, scored: Scored, from_column: bool, in_full: bool) -> Scored {
+    fn directly(&mut self, scored: Scored, from_column: bool, in_full: bool, routes: &mut Routes) -> Scored {
         if self.deadline.passed() {
             return scored;
         }
         let asked = self.options.tolerance;
         let tighter = |share: f64| Tolerance { epsilon: share * asked.epsilon, ..asked };
-        let answer = self.query(self.source, scored.node, tighter(DIRECT_AIM), in_full);
+        let answer = self.query_to_source(scored.node, &self.options(tighter(DIRECT_AIM), in_full), routes);
         // The column's estimates share the source's part of the error, so they keep the finer order.
         let estimate = if from_column { scored.estimate } else { answer.resistance };
         let inner = tighter(AIM).estimates(answer.interval);
@@ -153,14 +217,34 @@ impl<'a> Search<'a> {
             column.negated_cosine_within(node, cut)
         });
         let allowed = |score| cosine_tolerance(tolerance, score);
+        let routes = &mut Routes::default();
         rank::best(contenders, self.k, self.deadline, allowed, |scored, in_full| {
-            let ends = [scored.interval.lower.abs(), scored.interval.upper.abs()];
-            let allowed = allowed(ends[0].min(ends[1]));
-            let room = (allowed - column.cosine_error).max(LEAST_COSINE_ROOM * allowed);
-            let share = (UNDER_THE_ROOT * room / ends[0].max(ends[1])).min(MOST_LENGTH_ERROR);
-            let (estimate, range) = column.centred(column.entry(scored.node));
-            let entry = self.sharpen(&column, scored.node, share * range.lower.max(estimate / 2.0), in_full);
-            entry.map_or(scored, |entry| column.negated_cosine(scored.node, entry))
+            self.narrow_cosine(&column, scored, in_full, routes)
         })
+    }
+
+    /// Narrows a cosine by its node's length.
+    fn narrow_cosine(
+        &mut self,
+        column: &Column,
+        scored: Scored,
+        in_full: bool,
+        routes: &mut Routes,
+    ) -> Scored {
+        let (node, tolerance) = (scored.node, self.options.tolerance);
+        let ends = [scored.interval.lower.abs(), scored.interval.upper.abs()];
+        let allowed = cosine_tolerance(tolerance, ends[0].min(ends[1]));
+        let room = (allowed - column.cosine_error).max(LEAST_COSINE_ROOM * allowed);
+        let share = (UNDER_THE_ROOT * room / ends[0].max(ends[1])).min(MOST_LENGTH_ERROR);
+        let (estimate, range) = column.centred(column.entry(node));
+        let error = share * range.lower.max(estimate / 2.0);
+        let options = self.options_within(error, column.entry(node), in_full);
+        let score = |entry| column.negated_cosine(node, entry);
+        let is_enough = |scored: &Scored| !in_full || scored.is_sharp(|own| cosine_tolerance(tolerance, own));
+        self.by_near_ground(column, node, &options, routes)
+            .map(score)
+            .or_else(|| self.by_source(column, node, error, in_full, routes).map(score).filter(is_enough))
+            .or_else(|| self.by_ground(column, node, &options).map(score))
+            .unwrap_or(scored)
     }
 }

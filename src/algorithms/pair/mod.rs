@@ -47,6 +47,19 @@ pub(crate) fn solve(
     })
 }
 
+/// A push that gives up if `most_edges` are not enough.
+pub(super) fn push_within(
+    index: &Index,
+    [source, target]: [u32; 2],
+    options: &Options,
+    most_edges: u64,
+    deadline: &Deadline,
+) -> Answer {
+    reduce(index, source, target, |pair, solvers| {
+        push::run(index, pair, options.tolerance, options.risk(), most_edges, deadline, &mut solvers.push)
+    })
+}
+
 /// What an answer cost, in edges.
 pub(super) fn cost(index: &Index, answer: &Answer) -> f64 {
     let is_by_factor = answer.algorithm == Algorithm::Exact && index.factor.is_some();

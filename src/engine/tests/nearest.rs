@@ -134,6 +134,44 @@ fn a_source_in_the_core_is_ranked_by_one_solve_and_not_by_a_query_a_node() {
 }
 
 #[test]
+fn a_ranking_on_a_mesh_costs_little_more_than_its_solve() {
+    const SIDE: usize = 30;
+    let nodes = SIDE.pow(3);
+    let place = |node: usize| [node % SIDE, node / SIDE % SIDE, node / SIDE / SIDE];
+    let next =
+        |node: usize, step: usize| node + step - if node / step % SIDE == SIDE - 1 { step * SIDE } else { 0 };
+    let steps = (0..nodes).flat_map(|node| [1, SIDE, SIDE * SIDE].map(|step| (node, next(node, step))));
+    let engine = prepared(&Network::plain(nodes, steps), &budgets()[4].1);
+    // On a torus, `L⁺` is a Fourier sum, and the same from every node.
+    let wave = |turns: usize| (std::f64::consts::TAU * turns as f64 / SIDE as f64).cos();
+    let inverse = |at: [usize; 3]| {
+        let term = |k: [usize; 3]| {
+            wave(k[0] * at[0] + k[1] * at[1] + k[2] * at[2]) / (6.0 - 2.0 * k.map(wave).iter().sum::<f64>())
+        };
+        (1..nodes).map(place).map(term).sum::<f64>() / nodes as f64
+    };
+    let (source, own) = (12_345, inverse([0; 3]));
+    for score in [Score::Resistance, Score::Cosine] {
+        let truth = |at| if score == Score::Cosine { inverse(at) / own } else { 2.0 * (own - inverse(at)) };
+        let name = source.to_string();
+        let ranking = rank(&engine, &wanted(&name, 18, score));
+        assert!(ranking.converged && ranking.results.len() == 18);
+        for (rank, result) in ranking.results.iter().enumerate() {
+            let target = place(result.node.parse().unwrap());
+            let actual = truth([0, 1, 2].map(|axis| target[axis] + SIDE - place(source)[axis]));
+            let best = truth(if rank < 6 { [1, 0, 0] } else { [1, 1, 0] });
+            assert!((actual / best - 1.0).abs() < 1e-9, "{result:?} is out of place");
+            assert!((result.score / actual - 1.0).abs() <= 0.01, "{result:?} is really {actual}");
+            assert!(
+                result.lower.zip(result.upper).is_none_or(|(lower, upper)| (lower..upper).contains(&actual))
+            );
+        }
+        let solves = ranking.work.edges as f64 / engine.index.solve_cost() as f64;
+        assert!(solves < 4.0, "{solves} solves by {score:?}");
+    }
+}
+
+#[test]
 fn filters_ties_and_strangers() {
     let engine = prepared(
         &Network::star(13)
