@@ -137,6 +137,10 @@ impl Scores {
         }
         if echoes.len() < model.discounts.len() {
             *echoes = scratch_zeros(model.discounts.len());
+            // First writes wait for their pages, so the first step may have taken long, and so will this.
+            if deadline.passed() {
+                return None;
+            }
         }
         let echoes = &mut **echoes;
         reached.iter().for_each(|entry| echoes[entry.node as usize] = 0.0);

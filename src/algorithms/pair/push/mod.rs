@@ -50,10 +50,12 @@ pub(super) fn run(
     let Scratch { relaxation, patch, gauge } = scratch;
     let core = &index.core;
     gauge.start(index, pair.currents, risk);
-    relaxation.start(core, pair.currents);
     let mut schedule = Schedule::new(tolerance, FALL);
     let mut limits = Limits::new(most_edges, deadline);
     let mut is_last = limits.are_reached(0, 0);
+    // A late batch has thousands of pairs left, and the sketch can measure each without a write to scratch.
+    let is_only_measured = is_last && index.sketch.is_some();
+    relaxation.start(core, if is_only_measured { &[] } else { pair.currents });
     let mut is_near = true;
     let (estimate, interval) = loop {
         let known = relaxation.known();
