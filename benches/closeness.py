@@ -3,7 +3,7 @@
 Both use all threads, on a connected graph. NetworKit's time is that of its `run` alone, and effres's is
 that of the whole command: reading, the index and the CSV. The error is the greatest relative one on a sample
 of nodes. Tight conjugate gradients give each one's entry of the pseudoinverse. They cannot give its trace,
-which is taken from effres at 0.1%, so a smaller error than that cannot be measured.
+which is taken from effres at 0.2%, so a smaller error than that cannot be measured.
 
 NetworKit runs first, and is cut off at a limit. effres then gets the loosest epsilon that does as well, or
 its default if NetworKit did not finish.
@@ -27,7 +27,7 @@ from common.report import Json, duration
 
 EPSILONS = [0.3, 0.1, 0.03, 0.01, 0.003, 0.001]
 DEFAULT_EPSILON = 0.01
-TRACE_EPSILON = 1e-3
+TRACE_EPSILON = 2e-3
 
 
 def true_closeness(file: graphs.GraphFile, graph: graphs.Graph, sample: Ints) -> Floats:

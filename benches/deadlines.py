@@ -12,7 +12,9 @@ from common.report import Json, duration
 from common.service import Service, serve
 
 ALLOWED_SECONDS = 0.1
-PAIRS = 1_000
+# The largest batches that the routes take.
+PAIRS = 10_000
+REQUESTS = 1_000
 MATRIX_NODES = 100
 TIGHT = {"epsilon": 1e-9}
 INDICES = "/graph/indices"
@@ -24,7 +26,7 @@ def cases(service: Service, pairs: list[list[str]], timeout_ms: int) -> Iterator
     deadline = {"timeout_ms": timeout_ms}
     hard = TIGHT | deadline
     source, target = pairs[0]
-    sources = [first for first, _ in pairs]
+    sources = [first for first, _ in pairs[:REQUESTS]]
     for algorithm in (entry["name"] for entry in service.timed("/algorithms")[0]["algorithms"]):
         ends = service.describe()["example"] if algorithm in EDGES_ONLY else pairs[0]
         yield "/resistance", algorithm, {"source": ends[0], "target": ends[1], "algorithm": algorithm} | hard
