@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 
 use super::error::{QueryError, check_count, quoted};
 use super::{Effort, Engine};
-use crate::algorithms::nearest::{Score, Scored, Search, is_too_late};
+use crate::algorithms::nearest::{Routes, Score, Scored, Search, is_too_late};
 use crate::algorithms::{Options, Work};
 use crate::control::Deadline;
 
@@ -89,6 +89,7 @@ impl Engine {
             options: Options { confidence, ..*options },
             deadline,
             edges: 0,
+            routes: Routes::default(),
         };
         let (ranked, converged) = match wanted.score {
             _ if is_too_late => (Vec::new(), false),

@@ -7,5 +7,6 @@ mod score;
 mod search;
 
 pub(crate) use rank::Scored;
+pub(crate) use routes::Routes;
 pub(crate) use score::Score;
 pub(crate) use search::{Search, is_too_late};

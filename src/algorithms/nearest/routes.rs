@@ -11,7 +11,7 @@ const WASTED_SHARE: u64 = 4;
 
 /// What each way has cost so far, in edges.
 #[derive(Default)]
-pub(super) struct Routes {
+pub(crate) struct Routes {
     wasted: u64,
     to_source: u64,
     queries_to_source: u64,

@@ -44,6 +44,7 @@ pub(crate) struct Search<'a> {
     pub(crate) options: Options,
     pub(crate) deadline: &'a Deadline,
     pub(crate) edges: u64,
+    pub(crate) routes: Routes,
 }
 
 /// Whether a ranking of the whole graph could not end in time.
@@ -71,9 +72,9 @@ impl<'a> Search<'a> {
         answer
     }
 
-    fn query_to_source(&mut self, node: u32, options: &Options, routes: &mut Routes) -> Answer {
+    fn query_to_source(&mut self, node: u32, options: &Options) -> Answer {
         let answer = self.query(self.source, node, options);
-        routes.went_to_source(pair::cost(self.index, &answer) as u64);
+        self.routes.went_to_source(pair::cost(self.index, &answer) as u64);
         answer
     }
 
@@ -117,93 +118,73 @@ impl<'a> Search<'a> {
     }
 
     /// The same, but only if it is no dearer than a query to the source would be.
-    fn by_near_ground(
-        &mut self,
-        column: &Column,
-        node: u32,
-        options: &Options,
-        routes: &mut Routes,
-    ) -> Option<Entry> {
+    fn by_near_ground(&mut self, column: &Column, node: u32, options: &Options) -> Option<Entry> {
         // Then either way is a whole solve.
         if self.index.sketch.is_none() {
             return self.by_ground(column, node, options);
         }
         let ground = column.ground().filter(|&ground| ground != node && !self.deadline.passed())?;
         let answer =
-            pair::push_within(self.index, [node, ground], options, routes.allowance()?, self.deadline);
+            pair::push_within(self.index, [node, ground], options, self.routes.allowance()?, self.deadline);
         self.edges += answer.work.edges;
         if !answer.converged {
-            routes.failed_to_ground(answer.work.edges);
+            self.routes.failed_to_ground(answer.work.edges);
             return None;
         }
         Some(Entry::new(answer.resistance, answer.interval, column.entry(node).mean))
     }
 
     /// The node's entry with `G(t, t)` right to about `error`, from a query between it and the source.
-    fn by_source(
-        &mut self,
-        column: &Column,
-        node: u32,
-        error: f64,
-        in_full: bool,
-        routes: &mut Routes,
-    ) -> Option<Entry> {
+    fn by_source(&mut self, column: &Column, node: u32, error: f64, in_full: bool) -> Option<Entry> {
         let entry = column.entry(node);
         let room = AIM * error - column.resistance_error(Entry { upper: entry.estimate, ..entry });
-        if room <= LEAST_ROOM * error || !routes.is_ground_far() || self.deadline.passed() {
+        if room <= LEAST_ROOM * error || !self.routes.is_ground_far() || self.deadline.passed() {
             return None;
         }
-        let answer = self.query_to_source(node, &self.options_within(room, entry, in_full), routes);
+        let answer = self.query_to_source(node, &self.options_within(room, entry, in_full));
         Some(column.entry_from(node, answer.resistance, answer.interval))
     }
 
     pub(crate) fn by_resistance(&mut self, nodes: &[u32]) -> (Vec<Scored>, bool) {
         let (k, deadline, tolerance) = (self.k, self.deadline, self.options.tolerance);
         let allowed = |score| tolerance.at(score);
-        let routes = &mut Routes::default();
         if let Some(scores) = self.one_by_one(nodes) {
             let contenders = rank::contenders(scores, k, &Deadline::never(), |scored, _| Some(scored));
             return rank::best(contenders, k, deadline, allowed, |scored, in_full| {
-                self.directly(scored, false, in_full, routes)
+                self.directly(scored, false, in_full)
             });
         }
         let Some(column) = self.column(Score::Resistance) else { return (Vec::new(), false) };
         let contenders =
             rank::contenders(nodes, k, deadline, |&node, cut| column.resistance_within(node, cut));
         rank::best(contenders, k, deadline, allowed, |scored, in_full| {
-            match self.by_column(&column, scored, in_full, routes) {
+            match self.by_column(&column, scored, in_full) {
                 Some(better) if !in_full || better.is_sharp(allowed) => better,
-                _ => self.directly(scored, !routes.is_ground_far(), in_full, routes),
+                _ => self.directly(scored, !self.routes.is_ground_far(), in_full),
             }
         })
     }
 
     /// Narrows a resistance by its node's part alone. The source's, which is most, the solve has settled.
-    fn by_column(
-        &mut self,
-        column: &Column,
-        scored: Scored,
-        in_full: bool,
-        routes: &mut Routes,
-    ) -> Option<Scored> {
+    fn by_column(&mut self, column: &Column, scored: Scored, in_full: bool) -> Option<Scored> {
         let allowed = self.options.tolerance.at(scored.interval.lower);
         let room = AIM * allowed - column.resistance_error(column.entry(scored.node));
         if room <= LEAST_ROOM * allowed {
             return None;
         }
         let options = self.options_within(room, column.entry(scored.node), in_full);
-        let entry = self.by_near_ground(column, scored.node, &options, routes)?;
+        let entry = self.by_near_ground(column, scored.node, &options)?;
         Some(column.resistance(scored.node, entry))
     }
 
     /// Narrows a resistance by a query between its two nodes.
-    fn directly(&mut self, scored: Scored, from_column: bool, in_full: bool, routes: &mut Routes) -> Scored {
+    fn directly(&mut self, scored: Scored, from_column: bool, in_full: bool) -> Scored {
         if self.deadline.passed() {
             return scored;
         }
         let asked = self.options.tolerance;
         let tighter = |share: f64| Tolerance { epsilon: share * asked.epsilon, ..asked };
-        let answer = self.query_to_source(scored.node, &self.options(tighter(DIRECT_AIM), in_full), routes);
+        let answer = self.query_to_source(scored.node, &self.options(tighter(DIRECT_AIM), in_full));
         // The column's estimates share the source's part of the error, so they keep the finer order.
         let estimate = if from_column { scored.estimate } else { answer.resistance };
         let inner = tighter(AIM).estimates(answer.interval);
@@ -217,20 +198,13 @@ impl<'a> Search<'a> {
             column.negated_cosine_within(node, cut)
         });
         let allowed = |score| cosine_tolerance(tolerance, score);
-        let routes = &mut Routes::default();
         rank::best(contenders, self.k, self.deadline, allowed, |scored, in_full| {
-            self.narrow_cosine(&column, scored, in_full, routes)
+            self.narrow_cosine(&column, scored, in_full)
         })
     }
 
     /// Narrows a cosine by its node's length.
-    fn narrow_cosine(
-        &mut self,
-        column: &Column,
-        scored: Scored,
-        in_full: bool,
-        routes: &mut Routes,
-    ) -> Scored {
+    fn narrow_cosine(&mut self, column: &Column, scored: Scored, in_full: bool) -> Scored {
         let (node, tolerance) = (scored.node, self.options.tolerance);
         let ends = [scored.interval.lower.abs(), scored.interval.upper.abs()];
         let allowed = cosine_tolerance(tolerance, ends[0].min(ends[1]));
@@ -241,9 +215,9 @@ impl<'a> Search<'a> {
         let options = self.options_within(error, column.entry(node), in_full);
         let score = |entry| column.negated_cosine(node, entry);
         let is_enough = |scored: &Scored| !in_full || scored.is_sharp(|own| cosine_tolerance(tolerance, own));
-        self.by_near_ground(column, node, &options, routes)
+        self.by_near_ground(column, node, &options)
             .map(score)
-            .or_else(|| self.by_source(column, node, error, in_full, routes).map(score).filter(is_enough))
+            .or_else(|| self.by_source(column, node, error, in_full).map(score).filter(is_enough))
             .or_else(|| self.by_ground(column, node, &options).map(score))
             .unwrap_or(scored)
     }
