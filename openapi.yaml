@@ -14,7 +14,7 @@ paths:
       summary: Read the configured files again
       description: |-
         Answers when the new graph serves. If the file cannot be read, the old graph goes on serving.
-        If only the attributes have changed, no index is built.
+        If the files still hold the same graph, no index is built.
       operationId: reload
       responses:
         '200':
@@ -62,12 +62,195 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Algorithms'
+  /centrality:
+    post:
+      tags:
+      - tables
+      summary: Every node's current-flow closeness
+      operationId: centrality
+      parameters:
+      - name: columns
+        in: query
+        description: Of a reply in Arrow or CSV, the columns to return, between commas.
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CentralityRequest'
+        required: false
+      responses:
+        '200':
+          description: '`node`, `closeness`, `lower` and `upper`. Arrow also has `converged`.'
+          content:
+            text/csv:
+              schema:
+                type: string
+            application/vnd.apache.arrow.stream:
+              schema:
+                type: string
+                format: binary
+                description: The rows, with the other fields as metadata.
+        '400':
+          description: '`malformed_json`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: '`unknown_node`, `not_found`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: '`request_timeout`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: '`too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: '`internal`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: '`not_ready`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - api_key: []
+      - {}
+  /edges:
+    post:
+      tags:
+      - tables
+      summary: Every edge's resistance
+      operationId: edges
+      parameters:
+      - name: columns
+        in: query
+        description: Of a reply in Arrow or CSV, the columns to return, between commas.
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/EdgesRequest'
+        required: false
+      responses:
+        '200':
+          description: '`source`, `target`, `resistance`, `lower` and `upper`. Arrow also has `converged` and `weight`.'
+          content:
+            text/csv:
+              schema:
+                type: string
+            application/vnd.apache.arrow.stream:
+              schema:
+                type: string
+                format: binary
+                description: The rows, with the other fields as metadata.
+        '400':
+          description: '`malformed_json`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: '`unknown_node`, `not_found`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: '`request_timeout`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: '`too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: '`internal`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: '`not_ready`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - api_key: []
+      - {}
   /flow:
     post:
       tags:
       - queries
       summary: Where a unit of current runs, between two nodes or two wired groups
       operationId: flow
+      parameters:
+      - name: columns
+        in: query
+        description: Of a reply in Arrow or CSV, the columns to return, between commas.
+        required: false
+        schema:
+          type: string
       requestBody:
         content:
           application/json:
@@ -81,6 +264,11 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Flow'
+            application/vnd.apache.arrow.stream:
+              schema:
+                type: string
+                format: binary
+                description: The rows, with the other fields as metadata.
         '400':
           description: '`malformed_json`'
           content:
@@ -173,24 +361,24 @@ paths:
       summary: The Kirchhoff index and Kemeny's constant of the largest component
       operationId: indices
       parameters:
-      - name: epsilon
-        in: query
-        description: The relative error allowed.
-        required: false
-        schema:
-          type: number
-          format: double
-          default: 0.01
-          exclusiveMinimum: 0
       - name: confidence
         in: query
-        description: The probability that each interval holds.
+        description: The probability that each interval holds; by default 0.99.
         required: false
         schema:
           type: number
           format: double
           default: 0.99
           exclusiveMaximum: 1
+          exclusiveMinimum: 0
+      - name: epsilon
+        in: query
+        description: The error allowed; by default 0.01.
+        required: false
+        schema:
+          type: number
+          format: double
+          default: 0.01
           exclusiveMinimum: 0
       - name: timeout_ms
         in: query
@@ -208,14 +396,113 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Indices'
+        '400':
+          description: '`malformed_json`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '401':
           description: '`unauthorized`'
           content:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+        '404':
+          description: '`unknown_node`, `not_found`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: '`request_timeout`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: '`too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
         '422':
-          description: '`invalid_parameter`, `not_applicable`'
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: '`internal`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: '`not_ready`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - api_key: []
+      - {}
+    post:
+      tags:
+      - graph
+      summary: The same for a changed graph
+      operationId: changed_indices
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ChangedIndicesRequest'
+        required: false
+      responses:
+        '200':
+          description: The two, converged or not.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Indices'
+        '400':
+          description: '`malformed_json`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: '`unknown_node`, `not_found`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: '`request_timeout`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: '`too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
           content:
             application/problem+json:
               schema:
@@ -254,6 +541,102 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Health'
+  /impact:
+    post:
+      tags:
+      - queries
+      summary: What the loss of each of some edges, or each of some new ones, does to the Kirchhoff index
+      description: With neither `remove` nor `add` it tries the loss of every edge, which for more than 10,000 needs Arrow.
+      operationId: impact
+      parameters:
+      - name: columns
+        in: query
+        description: Of a reply in Arrow or CSV, the columns to return, between commas.
+        required: false
+        schema:
+          type: string
+      - name: sides
+        in: query
+        description: 'For a body in Arrow: the prefixes for ids that lack one, such as `user,item`.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        description: Or, as `application/vnd.apache.arrow.stream`, up to 10000 rows of `source` and `target`. Other fields then go in the query string.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ImpactRequest'
+        required: true
+      responses:
+        '200':
+          description: A result for each edge, converged or not.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Impacts'
+            application/vnd.apache.arrow.stream:
+              schema:
+                type: string
+                format: binary
+                description: The rows, with the other fields as metadata.
+        '400':
+          description: '`malformed_json`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: '`unknown_node`, `not_found`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: '`request_timeout`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: '`too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: '`internal`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: '`not_ready`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - api_key: []
+      - {}
   /metrics:
     get:
       tags:
@@ -274,6 +657,13 @@ paths:
       summary: The nodes closest to one source
       description: On a large graph, nearest by resistance is nearly most popular. To recommend, use `/recommend`.
       operationId: nearest
+      parameters:
+      - name: columns
+        in: query
+        description: Of a reply in Arrow or CSV, the columns to return, between commas.
+        required: false
+        schema:
+          type: string
       requestBody:
         content:
           application/json:
@@ -287,6 +677,11 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Ranking'
+            application/vnd.apache.arrow.stream:
+              schema:
+                type: string
+                format: binary
+                description: The rows, with the other fields as metadata.
         '400':
           description: '`malformed_json`'
           content:
@@ -357,6 +752,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: column
+        in: query
+        description: Look in this column of the attributes instead, such as `title`. `prefix` may then start any word.
+        required: false
+        schema:
+          type: string
       responses:
         '200':
           description: Matching names.
@@ -378,6 +779,94 @@ paths:
                 $ref: '#/components/schemas/Problem'
         '429':
           description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: '`not_ready`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - api_key: []
+      - {}
+  /potentials:
+    post:
+      tags:
+      - queries
+      summary: The potentials that some currents drive
+      operationId: potentials
+      parameters:
+      - name: columns
+        in: query
+        description: Of a reply in Arrow or CSV, the columns to return, between commas.
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PotentialsRequest'
+        required: true
+      responses:
+        '200':
+          description: The potentials, converged or not.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Potentials'
+            application/vnd.apache.arrow.stream:
+              schema:
+                type: string
+                format: binary
+                description: The rows, with the other fields as metadata.
+        '400':
+          description: '`malformed_json`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: '`unknown_node`, `not_found`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: '`request_timeout`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: '`too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: '`internal`'
           content:
             application/problem+json:
               schema:
@@ -417,6 +906,13 @@ paths:
       summary: Recommendations for a user, a visitor or a basket
       description: No unknown id fails the call, and where the seeds reach too little, popular nodes fill the list.
       operationId: recommend
+      parameters:
+      - name: columns
+        in: query
+        description: Of a reply in Arrow or CSV, the columns to return, between commas.
+        required: false
+        schema:
+          type: string
       requestBody:
         content:
           application/json:
@@ -430,6 +926,11 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Recommendations'
+            application/vnd.apache.arrow.stream:
+              schema:
+                type: string
+                format: binary
+                description: The rows, with the other fields as metadata.
         '400':
           description: '`malformed_json`'
           content:
@@ -493,6 +994,13 @@ paths:
       - recommendations
       summary: Many recommendations, under one deadline
       operationId: recommend_batch
+      parameters:
+      - name: columns
+        in: query
+        description: Of a reply in Arrow or CSV, the columns to return, between commas.
+        required: false
+        schema:
+          type: string
       requestBody:
         content:
           application/json:
@@ -506,6 +1014,11 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/RecommendBatchReply'
+            application/vnd.apache.arrow.stream:
+              schema:
+                type: string
+                format: binary
+                description: The rows, with the other fields as metadata.
         '400':
           description: '`malformed_json`'
           content:
@@ -645,7 +1158,21 @@ paths:
       - queries
       summary: The resistances of many pairs, under one deadline
       operationId: batch
+      parameters:
+      - name: columns
+        in: query
+        description: Of a reply in Arrow or CSV, the columns to return, between commas.
+        required: false
+        schema:
+          type: string
+      - name: sides
+        in: query
+        description: 'For a body in Arrow: the prefixes for ids that lack one, such as `user,item`.'
+        required: false
+        schema:
+          type: string
       requestBody:
+        description: Or, as `application/vnd.apache.arrow.stream`, up to 1000000 rows of `source` and `target`. Other fields then go in the query string.
         content:
           application/json:
             schema:
@@ -658,6 +1185,11 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/BatchReply'
+            application/vnd.apache.arrow.stream:
+              schema:
+                type: string
+                format: binary
+                description: The rows, with the other fields as metadata.
         '400':
           description: '`malformed_json`'
           content:
@@ -721,6 +1253,13 @@ paths:
       - queries
       summary: The resistance from each of some nodes to each of some others
       operationId: matrix
+      parameters:
+      - name: columns
+        in: query
+        description: Of a reply in Arrow or CSV, the columns to return, between commas.
+        required: false
+        schema:
+          type: string
       requestBody:
         content:
           application/json:
@@ -734,6 +1273,11 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Matrix'
+            application/vnd.apache.arrow.stream:
+              schema:
+                type: string
+                format: binary
+                description: The rows, with the other fields as metadata.
         '400':
           description: '`malformed_json`'
           content:
@@ -873,10 +1417,99 @@ paths:
       security:
       - api_key: []
       - {}
+  /sparsify:
+    post:
+      tags:
+      - tables
+      summary: A graph with fewer edges and nearly the same spectrum
+      operationId: sparsify
+      parameters:
+      - name: columns
+        in: query
+        description: Of a reply in Arrow or CSV, the columns to return, between commas.
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SparsifyRequest'
+        required: true
+      responses:
+        '200':
+          description: '`source`, `target` and `weight`. Arrow''s metadata has the `distortion`.'
+          content:
+            text/csv:
+              schema:
+                type: string
+            application/vnd.apache.arrow.stream:
+              schema:
+                type: string
+                format: binary
+                description: The rows, with the other fields as metadata.
+        '400':
+          description: '`malformed_json`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: '`unauthorized`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: '`unknown_node`, `not_found`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: '`request_timeout`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: '`too_large`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: '`invalid_parameter`, `not_applicable`, `over_budget`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '429':
+          description: '`overloaded`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: '`internal`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: '`not_ready`'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - api_key: []
+      - {}
 components:
   schemas:
     Algorithm:
       type: string
+      description: How a pair's resistance is found.
       enum:
       - auto
       - exact
@@ -917,9 +1550,26 @@ components:
       required:
       - pairs
       properties:
+        add:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              oneOf:
+              - type: string
+                maxLength: 8192
+              - type: number
+            maxItems: 3
+            minItems: 2
+          description: Answer as if the graph had these edges too, each `[a, b]` or `[a, b, weight]`, in parallel with any that is there. A weight is read as the file's are.
+          maxItems: 100
         algorithm:
           oneOf:
           - $ref: '#/components/schemas/Algorithm'
+            description: Which algorithm answers; by default auto.
           - type: 'null'
         beta:
           type:
@@ -933,7 +1583,7 @@ components:
           - number
           - 'null'
           format: double
-          description: The probability that the interval holds.
+          description: The probability that each interval holds; by default 0.99.
           default: 0.99
           exclusiveMaximum: 1
           exclusiveMinimum: 0
@@ -942,12 +1592,13 @@ components:
           - number
           - 'null'
           format: double
-          description: The error allowed.
+          description: The error allowed; by default 0.01.
           default: 0.01
           exclusiveMinimum: 0
         epsilon_mode:
           oneOf:
           - $ref: '#/components/schemas/EpsilonMode'
+            description: What the error is measured against; by default it is relative.
           - type: 'null'
         gamma:
           type:
@@ -982,9 +1633,31 @@ components:
             minItems: 2
           description: Each is a source and a target.
           maxItems: 10000
+        remove:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              $ref: '#/components/schemas/NodeId'
+            maxItems: 2
+            minItems: 2
+          description: Answer as if the graph lacked these edges, each `[a, b]`.
+          maxItems: 100
+        remove_nodes:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/NodeId'
+          description: Answer as if these nodes had no edges. They count towards the 100 edges that may change.
+          maxItems: 100
         sampling:
           oneOf:
           - $ref: '#/components/schemas/Sampling'
+            description: How a walk algorithm picks its lengths and counts; by default adaptive.
           - type: 'null'
         seed:
           type:
@@ -1009,26 +1682,193 @@ components:
           - Cosette
         - - Javert
           - Gavroche
+    Boost:
+      type: object
+      description: A factor for the scores of some items.
+      required:
+      - factor
+      properties:
+        factor:
+          type: number
+          format: double
+          description: Above 1 it lifts them, and below 1 it lowers them.
+          maximum: 1000000
+          minimum: 0
+        where:
+          type:
+          - object
+          - 'null'
+          description: 'By column of the attributes: a value, a list of which the item has one, or a rule. All must hold.'
+          additionalProperties:
+            oneOf:
+            - type: string
+              maxLength: 8192
+            - type: number
+            - type: boolean
+            - type: array
+              items:
+                oneOf:
+                - type: string
+                  maxLength: 8192
+                - type: number
+                - type: boolean
+              maxItems: 100000
+            - type: object
+              properties:
+                all:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  - type: boolean
+                  - type: array
+                    items:
+                      oneOf:
+                      - type: string
+                        maxLength: 8192
+                      - type: number
+                      - type: boolean
+                    maxItems: 100000
+                  description: The item has every one of these values.
+                gt:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: Above this number, or after this date.
+                gte:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: At least this number, or from this date.
+                lt:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: Below this number, or before this date.
+                lte:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: At most this number, or up to this date. A date without a time is its whole day.
+              additionalProperties: false
+              minProperties: 1
+          propertyNames:
+            type: string
+            maxLength: 8192
+          maxProperties: 1000
+        where_not:
+          type:
+          - object
+          - 'null'
+          description: The same, of which none may hold.
+          additionalProperties:
+            oneOf:
+            - type: string
+              maxLength: 8192
+            - type: number
+            - type: boolean
+            - type: array
+              items:
+                oneOf:
+                - type: string
+                  maxLength: 8192
+                - type: number
+                - type: boolean
+              maxItems: 100000
+            - type: object
+              properties:
+                all:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  - type: boolean
+                  - type: array
+                    items:
+                      oneOf:
+                      - type: string
+                        maxLength: 8192
+                      - type: number
+                      - type: boolean
+                    maxItems: 100000
+                  description: The item has every one of these values.
+                gt:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: Above this number, or after this date.
+                gte:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: At least this number, or from this date.
+                lt:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: Below this number, or before this date.
+                lte:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: At most this number, or up to this date. A date without a time is its whole day.
+              additionalProperties: false
+              minProperties: 1
+          propertyNames:
+            type: string
+            maxLength: 8192
+          maxProperties: 1000
+      additionalProperties: false
     CatalogueFacts:
       type: object
       description: How the file of attributes was read.
       required:
       - columns
+      - types
+      - id_column
+      - rows
       - nodes
       - unmatched_rows
+      - items_without_row
       - warnings
       properties:
         columns:
           type: array
           items:
             type: string
+        id_column:
+          type:
+          - string
+          - 'null'
+          description: The column that holds the items' ids. Null if the file is empty.
+        items_without_row:
+          type: integer
+          description: Items of the graph that it does not describe.
+          minimum: 0
         nodes:
           type: integer
           description: The nodes that it describes.
           minimum: 0
+        rows:
+          type: integer
+          description: The rows of the file.
+          minimum: 0
+        types:
+          type: array
+          items:
+            $ref: '#/components/schemas/ColumnType'
+          description: For each of the columns.
         unmatched_rows:
           type: integer
-          description: Rows whose id is not in the graph. They can never be recommended.
+          description: Rows whose id is not in the graph. Their items end a list.
           minimum: 0
         warnings:
           type: array
@@ -1039,10 +1879,113 @@ components:
       - type:
         - string
         - 'null'
+        description: One value, or none.
       - type: array
         items:
           type: string
-      description: 'A cell: text, or null if it is empty. A column in which any cell has a `|` gives lists.'
+        description: Several.
+      description: 'A cell as the file spells it: text, or null if it is empty. A column of lists gives lists.'
+    CentralityRequest:
+      type: object
+      properties:
+        confidence:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The probability that each interval holds; by default 0.99.
+          default: 0.99
+          exclusiveMaximum: 1
+          exclusiveMinimum: 0
+        epsilon:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The error allowed; by default 0.01.
+          default: 0.01
+          exclusiveMinimum: 0
+        timeout_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Counted from arrival, queueing included. At most 60,000 unless configured.
+          default: 5000
+          minimum: 1
+      additionalProperties: false
+      examples:
+      - epsilon: 0.1
+    ChangedIndicesRequest:
+      type: object
+      properties:
+        add:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              oneOf:
+              - type: string
+                maxLength: 8192
+              - type: number
+            maxItems: 3
+            minItems: 2
+          description: Answer as if the graph had these edges too, each `[a, b]` or `[a, b, weight]`, in parallel with any that is there. A weight is read as the file's are.
+          maxItems: 100
+        confidence:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The probability that each interval holds; by default 0.99.
+          default: 0.99
+          exclusiveMaximum: 1
+          exclusiveMinimum: 0
+        epsilon:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The error allowed; by default 0.01.
+          default: 0.01
+          exclusiveMinimum: 0
+        remove:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              $ref: '#/components/schemas/NodeId'
+            maxItems: 2
+            minItems: 2
+          description: Answer as if the graph lacked these edges, each `[a, b]`.
+          maxItems: 100
+        remove_nodes:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/NodeId'
+          description: Answer as if these nodes had no edges. They count towards the 100 edges that may change.
+          maxItems: 100
+        timeout_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Counted from arrival, queueing included. At most 60,000 unless configured.
+          default: 5000
+          minimum: 1
+      additionalProperties: false
+      examples:
+      - remove:
+        - - Valjean
+          - Myriel
     Code:
       type: string
       enum:
@@ -1060,8 +2003,25 @@ components:
       - overloaded
       - internal
       - not_ready
+    ColumnType:
+      type: object
+      required:
+      - type
+      - list
+      properties:
+        list:
+          type: boolean
+          description: Whether an item may have several such values.
+        not_a_number:
+          type:
+          - string
+          - 'null'
+          description: In a column of text that is mostly numbers, a value that is none.
+        type:
+          $ref: '#/components/schemas/ValueType'
     Current:
       type: object
+      description: An edge, in the direction of its current.
       required:
       - from
       - to
@@ -1073,8 +2033,10 @@ components:
           description: The share of the unit that this edge carries.
         from:
           type: string
+          description: The end at the higher potential.
         to:
           type: string
+          description: The other end.
     Description:
       type: object
       required:
@@ -1098,6 +2060,98 @@ components:
           description: The request fields that it reads, besides the pair.
         summary:
           type: string
+    EdgesRequest:
+      type: object
+      properties:
+        algorithm:
+          oneOf:
+          - $ref: '#/components/schemas/Algorithm'
+            description: Which algorithm answers; by default auto.
+          - type: 'null'
+        beta:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'For `tpc`: assume that this bounds the walks'' collision probabilities.'
+          exclusiveMinimum: 0
+        confidence:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The probability that each interval holds; by default 0.99.
+          default: 0.99
+          exclusiveMaximum: 1
+          exclusiveMinimum: 0
+        epsilon:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The error allowed; by default 0.01.
+          default: 0.01
+          exclusiveMinimum: 0
+        epsilon_mode:
+          oneOf:
+          - $ref: '#/components/schemas/EpsilonMode'
+            description: What the error is measured against; by default it is relative.
+          - type: 'null'
+        gamma:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'For `mc`: assume that the resistance is at most this. For `mc2`: at least this.'
+          exclusiveMinimum: 0
+        lambda:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'For `tp` and `tpc`: assume that the walk''s second eigenvalue is at most this.'
+          exclusiveMaximum: 1
+          exclusiveMinimum: 0
+        max_steps:
+          type:
+          - integer
+          - 'null'
+          format: uint64
+          description: 'For walk algorithms: stop after this many steps, as at a deadline.'
+          maximum: 18446744073709551615
+          minimum: 0
+        sampling:
+          oneOf:
+          - $ref: '#/components/schemas/Sampling'
+            description: How a walk algorithm picks its lengths and counts; by default adaptive.
+          - type: 'null'
+        seed:
+          type:
+          - integer
+          - 'null'
+          format: uint64
+          description: Drawn if absent. The same graph, request and seed give the same converged answer.
+          maximum: 18446744073709551615
+          minimum: 0
+        timeout_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Counted from arrival, queueing included. At most 60,000 unless configured.
+          default: 5000
+          minimum: 1
+        trees:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: 'With `ust`: the most spanning trees to sample, if `epsilon` is not met sooner.'
+          default: 10000
+          minimum: 1
+      additionalProperties: false
+      examples:
+      - epsilon: 0.1
     Effort:
       type: object
       required:
@@ -1125,11 +2179,13 @@ components:
           minimum: 0
     EpsilonMode:
       type: string
+      description: What `epsilon` measures.
       enum:
       - relative
       - absolute
     Estimate:
       type: object
+      description: A number, with the interval that holds the truth.
       required:
       - value
       - lower
@@ -1138,15 +2194,18 @@ components:
         lower:
           type: number
           format: double
+          description: The lower end of the interval.
         upper:
           type: number
           format: double
+          description: The upper end of the interval.
         value:
           type: number
           format: double
+          description: The estimate, which lies in the interval.
     Evaluation:
       type: object
-      description: How well the top `k` found rows that were hidden, beside a list of the most popular items.
+      description: How well the top `k` found rows that were hidden, beside simpler lists.
       required:
       - lists
       - k
@@ -1164,13 +2223,25 @@ components:
         ndcg:
           type: number
           format: double
+        own_history:
+          oneOf:
+          - $ref: '#/components/schemas/Quality'
+            description: 'With times: what the user had most often and most lately. It finds only repeats.'
+          - type: 'null'
         popularity:
           $ref: '#/components/schemas/Quality'
+          description: The items with most users.
         recall:
           type: number
           format: double
+        recent_popularity:
+          oneOf:
+          - $ref: '#/components/schemas/Quality'
+            description: 'With times: the items with most new users lately, which a stranger gets.'
+          - type: 'null'
     Facts:
       type: object
+      description: A graph's size, and how it was read and indexed.
       required:
       - nodes
       - edges
@@ -1178,6 +2249,7 @@ components:
       - weighted
       - bipartite
       - graph_version
+      - model_version
       - lambda
       - second_eigenvalue
       - snapshot
@@ -1198,9 +2270,11 @@ components:
           description: Whether the graph was read as having two kinds of node.
         components:
           type: integer
+          description: How many connected components.
           minimum: 0
         edges:
           type: integer
+          description: How many edges, once parallel ones are merged.
           minimum: 0
         example:
           type: array
@@ -1224,8 +2298,16 @@ components:
           description: |-
             The paper's λ for the largest component: the largest size of an eigenvalue of the walk, other
             than the first. It is 1 if that component is bipartite, and null until it has been measured.
+        model_version:
+          type:
+          - string
+          - 'null'
+          description: |-
+            It changes whenever the same request for recommendations could rank otherwise: graph, times,
+            parameters or attributes. Null until they are ready.
         nodes:
           type: integer
+          description: How many nodes it has.
           minimum: 0
         reading:
           $ref: '#/components/schemas/Reading'
@@ -1260,6 +2342,7 @@ components:
           $ref: '#/components/schemas/Problem'
     Flow:
       type: object
+      description: The resistance between two ends, and the currents when a unit runs from one to the other.
       required:
       - source
       - target
@@ -1291,7 +2374,7 @@ components:
           format: double
         connected:
           type: boolean
-          description: False if no path joins the two ends, and then the four numbers are null.
+          description: False if no path joins the two ends. The four numbers are then infinite, or null in JSON.
         converged:
           type: boolean
           description: Whether the resistance and every current are within `epsilon`.
@@ -1308,16 +2391,19 @@ components:
           type: string
         guarantee:
           $ref: '#/components/schemas/Guarantee'
+          description: '`exact` if the bounds are certain. Otherwise the interval and `current_error` hold with `confidence`.'
         lower:
           type:
           - number
           - 'null'
           format: double
+          description: The lower end of the interval.
         resistance:
           type:
           - number
           - 'null'
           format: double
+          description: The estimate, which lies in the interval.
         seed:
           type: integer
           format: int64
@@ -1341,20 +2427,46 @@ components:
           - number
           - 'null'
           format: double
+          description: The upper end of the interval.
         work:
           $ref: '#/components/schemas/Effort'
     FlowRequest:
       type: object
+      description: Where a unit of current enters and leaves.
       required:
       - source
       - target
       properties:
+        add:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              oneOf:
+              - type: string
+                maxLength: 8192
+              - type: number
+            maxItems: 3
+            minItems: 2
+          description: Answer as if the graph had these edges too, each `[a, b]` or `[a, b, weight]`, in parallel with any that is there. A weight is read as the file's are.
+          maxItems: 100
+        algorithm:
+          oneOf:
+          - type: string
+            description: By default auto. `exact` keeps the bounds certain.
+            enum:
+            - auto
+            - exact
+          - type: 'null'
         confidence:
           type:
           - number
           - 'null'
           format: double
-          description: The probability that the interval holds.
+          description: The probability that each interval holds; by default 0.99.
           default: 0.99
           exclusiveMaximum: 1
           exclusiveMinimum: 0
@@ -1363,12 +2475,13 @@ components:
           - number
           - 'null'
           format: double
-          description: The error allowed.
+          description: The error allowed; by default 0.01.
           default: 0.01
           exclusiveMinimum: 0
         epsilon_mode:
           oneOf:
           - $ref: '#/components/schemas/EpsilonMode'
+            description: What the error is measured against; by default it is relative.
           - type: 'null'
         k:
           type:
@@ -1379,6 +2492,27 @@ components:
           default: 20
           maximum: 10000
           minimum: 1
+        remove:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              $ref: '#/components/schemas/NodeId'
+            maxItems: 2
+            minItems: 2
+          description: Answer as if the graph lacked these edges, each `[a, b]`.
+          maxItems: 100
+        remove_nodes:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/NodeId'
+          description: Answer as if these nodes had no edges. They count towards the 100 edges that may change.
+          maxItems: 100
         source:
           oneOf:
           - $ref: '#/components/schemas/NodeId'
@@ -1414,6 +2548,7 @@ components:
         - Marius
     Guarantee:
       type: string
+      description: How far an interval can be relied on.
       enum:
       - exact
       - bounded
@@ -1427,6 +2562,117 @@ components:
           type: string
           examples:
           - ok
+    Impact:
+      type: object
+      description: What one edge's change does.
+      required:
+      - source
+      - target
+      - kirchhoff_change
+      - splits
+      properties:
+        kirchhoff_change:
+          oneOf:
+          - $ref: '#/components/schemas/Estimate'
+            description: |-
+              The change in the sum of all resistances in the edge's component. There is none for a bridge. A new edge
+              between two components adds the resistances of the pairs that it connects.
+          - type: 'null'
+        source:
+          type: string
+          description: One end.
+        splits:
+          type: boolean
+          description: Whether the edge is a bridge, whose loss divides its component.
+        target:
+          type: string
+          description: The other end.
+    ImpactRequest:
+      type: object
+      description: Edges to try, each alone. With neither list, the loss of each edge of the graph.
+      properties:
+        add:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              oneOf:
+              - type: string
+                maxLength: 8192
+              - type: number
+            maxItems: 3
+            minItems: 2
+          description: Instead, edges to add, each `[a, b]` or `[a, b, weight]`.
+          maxItems: 10000
+        confidence:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The probability that each interval holds; by default 0.99.
+          default: 0.99
+          exclusiveMaximum: 1
+          exclusiveMinimum: 0
+        epsilon:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The error allowed; by default 0.01.
+          default: 0.01
+          exclusiveMinimum: 0
+        remove:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              $ref: '#/components/schemas/NodeId'
+            maxItems: 2
+            minItems: 2
+          description: Edges to remove, each `[a, b]`.
+          maxItems: 10000
+        timeout_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Counted from arrival, queueing included. At most 60,000 unless configured.
+          default: 5000
+          minimum: 1
+      additionalProperties: false
+      examples:
+      - remove:
+        - - Valjean
+          - Myriel
+        - - Myriel
+          - Napoleon
+    Impacts:
+      type: object
+      description: What each edge's change does.
+      required:
+      - results
+      - converged
+      - work
+      - graph_version
+      properties:
+        converged:
+          type: boolean
+          description: Whether every change is within `epsilon` of all of its interval.
+        graph_version:
+          type: string
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Impact'
+          description: In the request's order.
+        work:
+          $ref: '#/components/schemas/Effort'
     IndexFacts:
       type: object
       required:
@@ -1481,15 +2727,24 @@ components:
           minimum: 0
     Indices:
       type: object
+      description: Two numbers for how well the largest component is connected.
       required:
       - kirchhoff
       - kemeny
       - nodes
+      - components
+      - other_nodes
       - converged
       - confidence
       - work
       - graph_version
       properties:
+        components:
+          type: integer
+          description: |-
+            How many components the graph has. If there are others, the two say nothing of the whole graph, whose
+            own are infinite, and cutting a part off *lowers* them.
+          minimum: 0
         confidence:
           type: number
           format: double
@@ -1507,14 +2762,17 @@ components:
           description: The sum of the resistances of all pairs.
         nodes:
           type: integer
-          format: int32
           description: The size of the largest component, which both describe.
+          minimum: 0
+        other_nodes:
+          type: integer
+          description: The nodes of those others.
           minimum: 0
         work:
           $ref: '#/components/schemas/Effort'
     Matrix:
       type: object
-      description: A row for each source, and in it a number for each target, or null between components.
+      description: A row for each source, and in it a number for each target. Between components that is infinite, or null in JSON.
       required:
       - resistance
       - lower
@@ -1542,6 +2800,7 @@ components:
               - number
               - 'null'
               format: double
+          description: The lower end of each interval.
         resistance:
           type: array
           items:
@@ -1551,6 +2810,7 @@ components:
               - number
               - 'null'
               format: double
+          description: The estimates.
         upper:
           type: array
           items:
@@ -1560,19 +2820,37 @@ components:
               - number
               - 'null'
               format: double
+          description: The upper end of each interval.
         work:
           $ref: '#/components/schemas/Effort'
     MatrixRequest:
       type: object
+      description: The rows and columns of a matrix.
       required:
       - sources
       properties:
+        add:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              oneOf:
+              - type: string
+                maxLength: 8192
+              - type: number
+            maxItems: 3
+            minItems: 2
+          description: Answer as if the graph had these edges too, each `[a, b]` or `[a, b, weight]`, in parallel with any that is there. A weight is read as the file's are.
+          maxItems: 100
         confidence:
           type:
           - number
           - 'null'
           format: double
-          description: The probability that the interval holds.
+          description: The probability that each interval holds; by default 0.99.
           default: 0.99
           exclusiveMaximum: 1
           exclusiveMinimum: 0
@@ -1581,18 +2859,41 @@ components:
           - number
           - 'null'
           format: double
-          description: The error allowed.
+          description: The error allowed; by default 0.01.
           default: 0.01
           exclusiveMinimum: 0
         epsilon_mode:
           oneOf:
           - $ref: '#/components/schemas/EpsilonMode'
+            description: What the error is measured against; by default it is relative.
           - type: 'null'
+        remove:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              $ref: '#/components/schemas/NodeId'
+            maxItems: 2
+            minItems: 2
+          description: Answer as if the graph lacked these edges, each `[a, b]`.
+          maxItems: 100
+        remove_nodes:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/NodeId'
+          description: Answer as if these nodes had no edges. They count towards the 100 edges that may change.
+          maxItems: 100
         sources:
           type: array
           items:
             $ref: '#/components/schemas/NodeId'
-          description: A row for each. There may be 250,000 cells in all.
+          description: A row for each. There may be 250,000 cells in all, or 1,048,576 in Arrow.
+          maxItems: 250000
           minItems: 1
         targets:
           type:
@@ -1601,6 +2902,7 @@ components:
           items:
             $ref: '#/components/schemas/NodeId'
           description: A column for each. By default, the sources.
+          maxItems: 250000
           minItems: 1
         timeout_ms:
           type:
@@ -1618,9 +2920,18 @@ components:
         - Javert
     NearestRequest:
       type: object
+      description: Which nodes to rank, for which source.
       required:
       - source
       properties:
+        algorithm:
+          oneOf:
+          - type: string
+            description: By default auto. `exact` keeps the bounds certain.
+            enum:
+            - auto
+            - exact
+          - type: 'null'
         candidates:
           type:
           - array
@@ -1634,7 +2945,7 @@ components:
           - number
           - 'null'
           format: double
-          description: The probability that the interval holds.
+          description: The probability that each interval holds; by default 0.99.
           default: 0.99
           exclusiveMaximum: 1
           exclusiveMinimum: 0
@@ -1643,12 +2954,13 @@ components:
           - number
           - 'null'
           format: double
-          description: The error allowed.
+          description: The error allowed; by default 0.01.
           default: 0.01
           exclusiveMinimum: 0
         epsilon_mode:
           oneOf:
           - $ref: '#/components/schemas/EpsilonMode'
+            description: What the error is measured against; by default it is relative.
           - type: 'null'
         exclude:
           type:
@@ -1657,6 +2969,7 @@ components:
           items:
             $ref: '#/components/schemas/NodeId'
           description: Leave out these. Ids that are not in the graph are ignored.
+          maxItems: 250000
         exclude_neighbors:
           type:
           - boolean
@@ -1681,6 +2994,7 @@ components:
           - string
           - 'null'
           description: On a graph with two kinds of node, rank only this kind, such as `item`.
+          maxLength: 8192
         source:
           $ref: '#/components/schemas/NodeId'
         timeout_ms:
@@ -1700,6 +3014,7 @@ components:
     NodeId:
       oneOf:
       - type: string
+        maxLength: 8192
       - type: integer
       description: A node's id. An integer is taken as its decimal text.
     Nodes:
@@ -1707,11 +3022,18 @@ components:
       required:
       - nodes
       properties:
+        labels:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'With `column`: the value that matched, for each.'
         nodes:
           type: array
           items:
             type: string
-          description: Up to 20, shortest first.
+          description: 'Up to 20: the shortest first, or with `column` those of most edges.'
     Omission:
       type: object
       description: A part of the index that was left out, or made smaller than is of use.
@@ -1737,9 +3059,26 @@ components:
       - source
       - target
       properties:
+        add:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              oneOf:
+              - type: string
+                maxLength: 8192
+              - type: number
+            maxItems: 3
+            minItems: 2
+          description: Answer as if the graph had these edges too, each `[a, b]` or `[a, b, weight]`, in parallel with any that is there. A weight is read as the file's are.
+          maxItems: 100
         algorithm:
           oneOf:
           - $ref: '#/components/schemas/Algorithm'
+            description: Which algorithm answers; by default auto.
           - type: 'null'
         beta:
           type:
@@ -1753,7 +3092,7 @@ components:
           - number
           - 'null'
           format: double
-          description: The probability that the interval holds.
+          description: The probability that each interval holds; by default 0.99.
           default: 0.99
           exclusiveMaximum: 1
           exclusiveMinimum: 0
@@ -1762,12 +3101,13 @@ components:
           - number
           - 'null'
           format: double
-          description: The error allowed.
+          description: The error allowed; by default 0.01.
           default: 0.01
           exclusiveMinimum: 0
         epsilon_mode:
           oneOf:
           - $ref: '#/components/schemas/EpsilonMode'
+            description: What the error is measured against; by default it is relative.
           - type: 'null'
         gamma:
           type:
@@ -1792,9 +3132,31 @@ components:
           description: 'For walk algorithms: stop after this many steps, as at a deadline.'
           maximum: 18446744073709551615
           minimum: 0
+        remove:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              $ref: '#/components/schemas/NodeId'
+            maxItems: 2
+            minItems: 2
+          description: Answer as if the graph lacked these edges, each `[a, b]`.
+          maxItems: 100
+        remove_nodes:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/NodeId'
+          description: Answer as if these nodes had no edges. They count towards the 100 edges that may change.
+          maxItems: 100
         sampling:
           oneOf:
           - $ref: '#/components/schemas/Sampling'
+            description: How a walk algorithm picks its lengths and counts; by default adaptive.
           - type: 'null'
         seed:
           type:
@@ -1823,34 +3185,235 @@ components:
         target: Cosette
     Parameters:
       type: object
-      description: The parameters of the recommendation score.
-      required:
-      - alpha
-      - beta
-      - gamma
-      - spectral
-      - weight_exponent
+      description: The parameters of the recommendation score. Those from `trend` on need times, and do nothing without.
       properties:
         alpha:
           type: number
           format: double
           description: A seed counts by its degree to the power −alpha.
+          default: 0.0
         beta:
           type: number
           format: double
           description: A result counts by its degree to the power −beta.
+          default: 0.0
+        few_beta:
+          type: number
+          format: double
+          description: In place of beta, for a list from one to four seeds.
+          default: 0.0
+        few_support:
+          type: number
+          format: double
+          description: In such a list, a link that fewer users share than this counts for less.
+          default: 0.0
         gamma:
           type: number
           format: double
           description: The weight of the second step, which discounts what is shared only through a third item.
+          default: 0.0
+        min_support:
+          type: number
+          format: double
+          description: A result needs this many users in common with the seeds.
+          default: 0.0
+        popular_days:
+          type: number
+          format: double
+          description: The age in days at which a row counts half towards what is popular now.
+          default: 0.0
+        prior:
+          type: number
+          format: double
+          description: The weight of what is popular now, beside the best scores.
+          default: 0.0
+        recency:
+          type: number
+          format: double
+          description: The source's n-th latest item counts by n to the power −recency.
+          default: 0.0
+        repeat:
+          type: number
+          format: double
+          description: 'With `include_seen`: the weight of how often and how lately the source had an item.'
+          default: 0.0
+        repeat_days:
+          type: number
+          format: double
+          description: The age in days at which a row counts half towards that.
+          default: 0.0
+        seed_prior:
+          type: number
+          format: double
+          description: In place of prior, for a request with seeds.
+          default: 0.0
+        seed_recency:
+          type: number
+          format: double
+          description: In place of recency, for a request with seeds.
+          default: 0.0
+        seed_trend:
+          type: number
+          format: double
+          description: In place of trend, for a request with seeds.
+          default: 0.0
+        seen:
+          type: number
+          format: double
+          description: 'With `include_seen`: what the rest of such an item''s score is multiplied by.'
+          default: 0.0
         spectral:
           type: number
           format: double
           description: The weight of the low-rank term, which adds broad tastes.
+          default: 0.0
+        trend:
+          type: number
+          format: double
+          description: A result counts by how much it is rising, to this power.
+          default: 0.0
+        trend_days:
+          type: number
+          format: double
+          description: The age in days at which a row counts half towards the trend.
+          default: 0.0
         weight_exponent:
           type: number
           format: double
-          description: The power to which the weights of rows and seeds are raised.
+          description: The power to which the weights of rows are raised, or with times and no weights each pair's count of rows.
+          default: 0.0
+    Potentials:
+      type: object
+      description: The potentials of some nodes.
+      required:
+      - nodes
+      - potentials
+      - error
+      - converged
+      - work
+      - graph_version
+      properties:
+        converged:
+          type: boolean
+          description: Whether `error` is within `epsilon`. If that is relative, it is to the greatest difference in the graph.
+        error:
+          type: number
+          format: double
+          description: No potential is off by more than this, nor any difference of two. It is certain.
+        graph_version:
+          type: string
+        nodes:
+          type: array
+          items:
+            type: string
+          description: Their ids.
+        potentials:
+          type: array
+          items:
+            type: number
+            format: double
+          description: In that order. Over all nodes of a component, their mean is zero.
+        work:
+          $ref: '#/components/schemas/Effort'
+    PotentialsRequest:
+      type: object
+      description: Where current enters and leaves, and whose potentials are wanted.
+      required:
+      - currents
+      properties:
+        add:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              oneOf:
+              - type: string
+                maxLength: 8192
+              - type: number
+            maxItems: 3
+            minItems: 2
+          description: Answer as if the graph had these edges too, each `[a, b]` or `[a, b, weight]`, in parallel with any that is there. A weight is read as the file's are.
+          maxItems: 100
+        confidence:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The probability that each interval holds; by default 0.99.
+          default: 0.99
+          exclusiveMaximum: 1
+          exclusiveMinimum: 0
+        currents:
+          type: object
+          description: By id, the current that enters there. In each component they sum to zero.
+          additionalProperties:
+            type: number
+          propertyNames:
+            type: string
+            maxLength: 8192
+          maxProperties: 100000
+        epsilon:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The error allowed; by default 0.01.
+          default: 0.01
+          exclusiveMinimum: 0
+        epsilon_mode:
+          oneOf:
+          - $ref: '#/components/schemas/EpsilonMode'
+            description: What the error is measured against; by default it is relative.
+          - type: 'null'
+        nodes:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/NodeId'
+          description: Whose potentials to return. By default those that have a current, in order of their ids' text.
+          maxItems: 100000
+        remove:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            title: Edge
+            items:
+              $ref: '#/components/schemas/NodeId'
+            maxItems: 2
+            minItems: 2
+          description: Answer as if the graph lacked these edges, each `[a, b]`.
+          maxItems: 100
+        remove_nodes:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/NodeId'
+          description: Answer as if these nodes had no edges. They count towards the 100 edges that may change.
+          maxItems: 100
+        timeout_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Counted from arrival, queueing included. At most 60,000 unless configured.
+          default: 5000
+          minimum: 1
+      additionalProperties: false
+      examples:
+      - currents:
+          Cosette: -1
+          Javert: -1
+          Myriel: 2
+        nodes:
+        - Valjean
+        - Marius
     Problem:
       type: object
       required:
@@ -1896,6 +3459,7 @@ components:
           description: The share of a user's hidden items that are in their list.
     Ranked:
       type: object
+      description: A node of a ranking.
       required:
       - node
       - score
@@ -1905,23 +3469,28 @@ components:
           - number
           - 'null'
           format: double
-          description: The interval of a score by resistance.
+          description: The lower end of the interval of a score by resistance.
         node:
           type: string
+          description: Its id.
         score:
           type: number
           format: double
+          description: Its resistance from the source, or its cosine.
         upper:
           type:
           - number
           - 'null'
           format: double
+          description: The upper end.
     Ranking:
       type: object
+      description: The nodes closest to a source.
       required:
       - results
       - unknown
       - converged
+      - guarantee
       - work
       - graph_version
       properties:
@@ -1930,6 +3499,9 @@ components:
           description: Whether each score is within `epsilon`, and no node left out is better by more than that.
         graph_version:
           type: string
+        guarantee:
+          $ref: '#/components/schemas/Guarantee'
+          description: '`exact` if the bounds are certain. Otherwise they hold, all together, with the `confidence` asked for.'
         results:
           type: array
           items:
@@ -1952,6 +3524,12 @@ components:
           - 'null'
           description: Why the graph has two kinds of node; null if it has one.
           default: null
+        cancelled_rows:
+          type: integer
+          format: int64
+          description: Rows of pairs that `--negative subtract` left at 0 or below, which is no edge. Their nodes are kept.
+          default: 0
+          minimum: 0
         compression:
           type:
           - string
@@ -1970,6 +3548,18 @@ components:
           - 'null'
           description: The text encoding; null for a binary format.
           default: null
+        event_column:
+          type:
+          - string
+          - 'null'
+          description: The column whose kinds of event gave the weights, or multiplied them.
+          default: null
+        first_time:
+          type:
+          - string
+          - 'null'
+          description: The earliest time in it, in ISO 8601, or as a number if the column only counts.
+          default: null
         format:
           type: string
           description: The format, as `--format` names it.
@@ -1978,16 +3568,34 @@ components:
           type: boolean
           description: Whether the file names its columns.
           default: false
+        ignored_event_rows:
+          type: integer
+          format: int64
+          description: Rows that were skipped since their kind of event has the weight 0.
+          default: 0
+          minimum: 0
         incomplete_rows:
           type: integer
           format: int64
           description: Rows without an id or a weight, which `--skip-incomplete` skipped.
           default: 0
           minimum: 0
+        last_time:
+          type:
+          - string
+          - 'null'
+          description: The latest time in it.
+          default: null
         loops_dropped:
           type: integer
           format: int64
           description: Rows from a node to itself. Their nodes are kept.
+          default: 0
+          minimum: 0
+        negative_rows:
+          type: integer
+          format: int64
+          description: Rows with a negative weight, which `--negative skip` skipped.
           default: 0
           minimum: 0
         parts:
@@ -1997,6 +3605,12 @@ components:
           format: int64
           description: How many files of a folder or an archive were read; null for a file on its own.
           default: null
+          minimum: 0
+        removed_rows:
+          type: integer
+          format: int64
+          description: Rows that `--remove` left out.
+          default: 0
           minimum: 0
         repeats_merged:
           type: integer
@@ -2008,6 +3622,12 @@ components:
           type: integer
           format: int64
           description: The edges that the file lists, before any was merged or dropped.
+          default: 0
+          minimum: 0
+        rows_without_time:
+          type: integer
+          format: int64
+          description: Rows of edges whose time in that column is missing or cannot be read.
           default: 0
           minimum: 0
         separator:
@@ -2027,6 +3647,12 @@ components:
           - string
           - 'null'
           description: The column of each edge's second end.
+          default: null
+        time_column:
+          type:
+          - string
+          - 'null'
+          description: The column that says when each row happened. Only recommendations use it.
           default: null
         unused_columns:
           type: array
@@ -2087,7 +3713,7 @@ components:
           - integer
           - 'null'
           format: int64
-          description: For the whole batch, counted from arrival. At most 60,000 unless configured.
+          description: Counted from arrival, queueing included. At most 60,000 unless configured.
           default: 5000
           minimum: 1
       additionalProperties: false
@@ -2123,7 +3749,16 @@ components:
           $ref: '#/components/schemas/RecommendState'
     RecommendRequest:
       type: object
+      description: Whom to recommend for, and what may be recommended. With neither a source nor seeds, the most popular.
       properties:
+        boost:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Boost'
+          description: Each multiplies the scores of the items that match it.
+          maxItems: 32
         candidates:
           type:
           - array
@@ -2139,6 +3774,7 @@ components:
           items:
             $ref: '#/components/schemas/NodeId'
           description: Leave out these.
+          maxItems: 250000
         explain:
           type:
           - boolean
@@ -2151,7 +3787,9 @@ components:
           - 'null'
           items:
             type: string
+            maxLength: 8192
           description: Columns of the attributes to return with each result.
+          maxItems: 1000
         include_seen:
           type:
           - boolean
@@ -2163,26 +3801,69 @@ components:
           - integer
           - 'null'
           format: int64
-          description: How many nodes to return.
-          default: 10
-          maximum: 1000
+          description: 'How many nodes to return: 10, and at most 1,000. With `keep_candidates` it is all of them.'
+          maximum: 10000
           minimum: 1
+        keep_candidates:
+          type:
+          - boolean
+          - 'null'
+          description: Return every candidate that the filters pass. Those without a score come last, in the order given.
+          default: false
+        max_per:
+          type:
+          - object
+          - 'null'
+          description: 'By column of the attributes: how many results may share a value.'
+          additionalProperties:
+            type: integer
+            minimum: 1
+          propertyNames:
+            type: string
+            maxLength: 8192
+          maxProperties: 1000
         offset:
           type:
           - integer
           - 'null'
           format: int64
-          description: How many to pass over first. With `k`, at most 1,000.
+          description: How many to pass over first. With `k`, at most 1,000, or with `keep_candidates` 10,000.
           default: 0
-          maximum: 999
+          maximum: 9999
           minimum: 0
         seeds:
           type:
           - array
           - 'null'
           items:
-            $ref: '#/components/schemas/Seed'
-          description: Clicks, a basket, or events newer than the graph, all of one kind. They add to the source's.
+            oneOf:
+            - $ref: '#/components/schemas/NodeId'
+            - type: object
+              required:
+              - node
+              properties:
+                node:
+                  $ref: '#/components/schemas/NodeId'
+                time:
+                  oneOf:
+                  - type: string
+                    examples:
+                    - 2024-05-01T12:00:00Z
+                    maxLength: 8192
+                  - type:
+                    - number
+                    - 'null'
+                  description: ISO 8601, or Unix seconds. A seed without a time is the newest.
+                weight:
+                  type:
+                  - number
+                  - 'null'
+                  description: It multiplies the seed's part of each score. Below zero, it pushes away.
+                  default: 1
+                  maximum: 1e150
+                  minimum: -1e150
+              additionalProperties: false
+          description: Clicks, a basket, or events newer than the graph, all of one kind.
           maxItems: 10000
         source:
           oneOf:
@@ -2203,20 +3884,134 @@ components:
           type:
           - object
           - 'null'
-          description: A result has one of the values in each of these columns of the attributes.
+          description: 'By column of the attributes: a value, a list of which the item has one, or a rule. All must hold.'
           additionalProperties:
-            $ref: '#/components/schemas/Values'
+            oneOf:
+            - type: string
+              maxLength: 8192
+            - type: number
+            - type: boolean
+            - type: array
+              items:
+                oneOf:
+                - type: string
+                  maxLength: 8192
+                - type: number
+                - type: boolean
+              maxItems: 100000
+            - type: object
+              properties:
+                all:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  - type: boolean
+                  - type: array
+                    items:
+                      oneOf:
+                      - type: string
+                        maxLength: 8192
+                      - type: number
+                      - type: boolean
+                    maxItems: 100000
+                  description: The item has every one of these values.
+                gt:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: Above this number, or after this date.
+                gte:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: At least this number, or from this date.
+                lt:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: Below this number, or before this date.
+                lte:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: At most this number, or up to this date. A date without a time is its whole day.
+              additionalProperties: false
+              minProperties: 1
           propertyNames:
             type: string
+            maxLength: 8192
+          maxProperties: 1000
         where_not:
           type:
           - object
           - 'null'
-          description: A result has none of these values.
+          description: The same, of which none may hold.
           additionalProperties:
-            $ref: '#/components/schemas/Values'
+            oneOf:
+            - type: string
+              maxLength: 8192
+            - type: number
+            - type: boolean
+            - type: array
+              items:
+                oneOf:
+                - type: string
+                  maxLength: 8192
+                - type: number
+                - type: boolean
+              maxItems: 100000
+            - type: object
+              properties:
+                all:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  - type: boolean
+                  - type: array
+                    items:
+                      oneOf:
+                      - type: string
+                        maxLength: 8192
+                      - type: number
+                      - type: boolean
+                    maxItems: 100000
+                  description: The item has every one of these values.
+                gt:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: Above this number, or after this date.
+                gte:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: At least this number, or from this date.
+                lt:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: Below this number, or before this date.
+                lte:
+                  oneOf:
+                  - type: string
+                    maxLength: 8192
+                  - type: number
+                  description: At most this number, or up to this date. A date without a time is its whole day.
+              additionalProperties: false
+              minProperties: 1
           propertyNames:
             type: string
+            maxLength: 8192
+          maxProperties: 1000
       additionalProperties: false
       examples:
       - explain: true
@@ -2230,13 +4025,18 @@ components:
       - ready
     Recommendations:
       type: object
+      description: A page of a ranking.
       required:
       - results
       - unknown
       - graph_version
+      - model_version
       properties:
         graph_version:
           type: string
+        model_version:
+          type: string
+          description: 'It changes whenever the same request could rank otherwise: graph, times, parameters or attributes.'
         results:
           type: array
           items:
@@ -2246,9 +4046,20 @@ components:
           type: array
           items:
             type: string
-          description: The source, seeds, candidates and exclusions that are not in the graph.
+          description: The source, seeds, candidates and exclusions that are neither in the graph nor in the attributes.
+        unknown_values:
+          type: object
+          description: By column, the values in the rules that no item has. Left out if there are none.
+          additionalProperties:
+            type: array
+            items:
+              type: string
+            uniqueItems: true
+          propertyNames:
+            type: string
     Recommended:
       type: object
+      description: A node of a ranking.
       required:
       - node
       - score
@@ -2270,9 +4081,10 @@ components:
             type: string
         node:
           type: string
+          description: Its id.
         popular:
           type: boolean
-          description: True if the seeds did not reach it, and its popularity put it here. Its score is then 0.
+          description: 'True if it has no score, and only fills the list: by its popularity, or after those as a new item. Its score is then 0.'
         score:
           type: number
           format: double
@@ -2282,14 +4094,21 @@ components:
       required:
       - graph_version
       - changed
+      - warnings
       properties:
         changed:
           type: boolean
           description: False if the file still holds the same graph.
         graph_version:
           type: string
+        warnings:
+          type: array
+          items:
+            type: string
+          description: About the files that now serve, as in `GET /graph`.
     Reply:
       type: object
+      description: The resistance between two nodes, with the interval that holds it.
       required:
       - source
       - target
@@ -2328,7 +4147,7 @@ components:
           format: double
         connected:
           type: boolean
-          description: False for nodes in different components, and then the four numbers are null.
+          description: False for nodes in different components. The four numbers are then infinite, or null in JSON.
         converged:
           type: boolean
           description: Whether `resistance` is within `epsilon` of every value in the interval.
@@ -2336,11 +4155,13 @@ components:
           type: string
         guarantee:
           $ref: '#/components/schemas/Guarantee'
+          description: How sure the interval is.
         lower:
           type:
           - number
           - 'null'
           format: double
+          description: The lower end of the interval.
         needed_ms:
           type: number
           format: double
@@ -2357,13 +4178,16 @@ components:
           minimum: 0
         source:
           type: string
+          description: One node's id.
         target:
           type: string
+          description: The other's.
         upper:
           type:
           - number
           - 'null'
           format: double
+          description: The upper end of the interval.
         work:
           $ref: '#/components/schemas/Effort'
     Sampling:
@@ -2372,47 +4196,59 @@ components:
       enum:
       - adaptive
       - paper
-    Scalar:
-      oneOf:
-      - type: string
-      - type: number
-        format: double
-      - type: boolean
-      description: Cells are text, so a number or a truth value is taken as the text that JSON has for it.
     Score:
       type: string
+      description: What a ranking is by.
       enum:
       - resistance
       - cosine
-    Seed:
-      oneOf:
-      - $ref: '#/components/schemas/NodeId'
-      - $ref: '#/components/schemas/WeightedSeed'
-      description: An id, which has the weight 1, or an id with a weight.
-    Values:
-      oneOf:
-      - $ref: '#/components/schemas/Scalar'
-      - type: array
-        items:
-          $ref: '#/components/schemas/Scalar'
-      description: A value, or a list of them.
-    WeightedSeed:
+    SparsifyRequest:
       type: object
-      required:
-      - node
       properties:
-        node:
-          $ref: '#/components/schemas/NodeId'
-        weight:
+        epsilon:
           type:
           - number
           - 'null'
           format: double
-          description: In the units of the graph's weights. Below zero, it pushes away from the node.
-          default: 1
-          maximum: 1e150
-          minimum: -1e150
+          description: Instead, keep as few as move no eigenvalue by more than this share.
+          maximum: 1
+          exclusiveMinimum: 0
+        keep:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The share of the edges to keep, or as many more as keep every component connected.
+          maximum: 1
+          exclusiveMinimum: 0
+        seed:
+          type:
+          - integer
+          - 'null'
+          format: uint64
+          description: Another seed gives another sample.
+          default: 0
+          maximum: 18446744073709551615
+          minimum: 0
+        timeout_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Counted from arrival, queueing included. At most 60,000 unless configured.
+          default: 5000
+          minimum: 1
       additionalProperties: false
+      examples:
+      - keep: 0.5
+    ValueType:
+      type: string
+      description: What a column's cells hold.
+      enum:
+      - boolean
+      - number
+      - date
+      - text
   securitySchemes:
     admin_key:
       type: http

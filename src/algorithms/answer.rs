@@ -1,7 +1,6 @@
 //! What every algorithm returns.
 
 use serde::Serialize;
-use utoipa::ToSchema;
 
 use super::{Algorithm, Tolerance};
 
@@ -12,6 +11,17 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
+    /// If the two nodes share an edge: the rest of the graph can only lower its resistance.
+    pub(crate) fn of_edge(csr: &crate::graph::Csr, a: u32, b: u32) -> Option<Self> {
+        let (from, to) = if csr.entries(a).len() <= csr.entries(b).len() { (a, b) } else { (b, a) };
+        let conductance = csr.weight(csr.entry(from, to)?);
+        let upper = conductance.recip();
+        Some(Self {
+            lower: 0.0,
+            upper: if upper.mul_add(conductance, -1.0) < 0.0 { upper.next_up() } else { upper },
+        })
+    }
+
     pub(crate) fn middle(self) -> f64 {
         self.lower + (self.upper - self.lower) / 2.0
     }
@@ -43,15 +53,28 @@ impl Interval {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
+/// How far an interval can be relied on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Guarantee {
+#[non_exhaustive]
+pub enum Guarantee {
     /// Right to rounding, which the interval covers.
     Exact,
     /// The interval holds with at least the confidence asked for.
     Bounded,
     /// The interval holds only if the assumptions do.
     Conditional,
+}
+
+impl Guarantee {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::Bounded => "bounded",
+            Self::Conditional => "conditional",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,11 +1,11 @@
 //! What each algorithm says of itself.
 
 use serde::Serialize;
-use utoipa::ToSchema;
 
 use super::{Algorithm, Guarantee};
 
-#[derive(Serialize, ToSchema)]
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub(crate) struct Description {
     name: Algorithm,
     summary: &'static str,

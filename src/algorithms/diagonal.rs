@@ -4,14 +4,16 @@
 //! distribution on its nodes, `g = G u`, and `ḡ` the mean of `g`. Then `G(t, t)` is the resistance from
 //! `t` to the ground, `R(s, t) = G(s, s) + G(t, t) − 2 G(s, t)`, and `L⁺(s, t) = G(s, t) − g(s) − g(t) + ḡ`.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::algorithms::{Interval, pair};
-use crate::control::{Crew, Deadline};
+use crate::algorithms::nearest::Hubs;
+use crate::algorithms::{Context, Interval, pair};
+use crate::control::Deadline;
 use crate::graph::Graph;
-use crate::index::{Index, Sum, inverse_diagonal, potentials};
+use crate::index::inverse_diagonal;
+use crate::linalg::Sum;
 use crate::store::{Array, Buffer, Reader, SnapshotError, Writer};
 
 const CHUNK: usize = 4096;
@@ -46,6 +48,7 @@ pub(crate) struct Diagonal {
     pub(super) entries: Array<Entry>,
     /// By component.
     pub(super) groundings: Array<Grounding>,
+    hubs: OnceLock<Hubs>,
 }
 
 impl Entry {
@@ -54,20 +57,13 @@ impl Entry {
     }
 
     /// `sink` is `u`, passed on through the peel.
-    fn glanced(
-        graph: &Graph,
-        index: &Index,
-        node: u32,
-        grounding: Grounding,
-        mean: f64,
-        sink: &[[f64; 1]],
-    ) -> Self {
-        let (estimate, interval, is_narrow) = pair::glance(graph, index, node, grounding.node as u32);
+    fn coarse(context: Context, node: u32, grounding: Grounding, mean: f64, sink: &[[f64; 1]]) -> Self {
+        let (estimate, interval, is_narrow) = pair::coarse_bounds(context, node, grounding.node as u32);
         let mut entry = Self::new(estimate, interval, mean);
-        if !is_narrow && index.sketch.is_some() {
-            // On a mesh, half of what a glance misses lies around the ground. `g` has all of that half, and
+        if !is_narrow && context.index.sketch.is_some() {
+            // On a mesh, half of what a coarse push misses lies around the ground. `g` has all of that half, and
             // `L⁺(t, t)` none. A ranking needs only this end to rule a node out.
-            let centred = pair::least_energy_to(graph, index, node, sink);
+            let centred = pair::least_energy_to(context, node, sink);
             let least = centred + 2.0 * mean - grounding.mean - 2.0 * grounding.mean_error(entry);
             if (entry.lower..entry.upper).contains(&least) {
                 entry.lower = least;
@@ -99,6 +95,12 @@ impl Grounding {
         (entry.estimate + shift, Interval { lower, upper })
     }
 
+    /// What `L⁺(t, t)` is unlikely to be under. It sets tolerances, and is no bound.
+    pub(super) fn likely_least(&self, entry: Entry) -> f64 {
+        let (estimate, range) = self.centred(entry);
+        range.lower.max(estimate / 2.0)
+    }
+
     /// Bounds on `ḡ`, which is the energy of `u`.
     pub(super) fn mean_interval(&self) -> Interval {
         let error = self.error * (self.mean.abs().sqrt() + self.error) + ROUNDING * self.mean.abs();
@@ -114,19 +116,12 @@ impl Grounding {
 
 impl Diagonal {
     /// `None` if the deadline passes first.
-    pub(crate) fn prepare(graph: &Graph, index: &Index, deadline: &Deadline, crew: &Crew) -> Option<Self> {
+    pub(crate) fn prepare(context: Context) -> Option<Self> {
+        let Context { graph, index, deadline, helpers, .. } = context;
         let nodes = graph.csr.nodes();
-        let places = || (0..nodes as u32).map(|node| (node, index.peel.position(node) as usize));
-        let mut uniform = Buffer::zeroed(nodes);
-        places().for_each(|(node, position)| {
-            uniform[position] = [1.0 / f64::from(graph.components.of(node).nodes)]
-        });
-        let mut sink = Vec::new();
-        if !index.is_direct() {
-            sink.extend_from_slice(&uniform);
-            index.peel.columns.forward(&mut sink);
-        }
-        let means = potentials(index, uniform, None, |known, error| error <= MEAN_ACCURACY * known, deadline);
+        let uniform = (0..nodes as u32).map(|node| (node, 1.0 / f64::from(graph.components.of(node).nodes)));
+        let sink = if index.is_direct() { Buffer::zeroed(0) } else { index.passed_on(uniform.clone()) };
+        let means = index.solve(uniform, None, |known, error| error <= MEAN_ACCURACY * known, deadline);
 
         let is_ground: Vec<bool> = index.grounds().collect();
         let mut groundings = vec![
@@ -134,11 +129,11 @@ impl Diagonal {
             graph.components.list.len()
         ];
         let mut sums = vec![Sum::default(); groundings.len()];
-        for (node, position) in places() {
+        for node in 0..nodes as u32 {
             let label = graph.components.label[node as usize] as usize;
-            sums[label].add(means.values[position][0] / f64::from(graph.components.of(node).nodes));
+            sums[label].add(means.at(node) / f64::from(graph.components.of(node).nodes));
             groundings[label].mean = sums[label].value();
-            if is_ground[position] {
+            if is_ground[index.peel.position(node) as usize] {
                 groundings[label].node = node.into();
             }
         }
@@ -148,10 +143,12 @@ impl Diagonal {
         } else {
             None
         };
+        // An entry is kept for good, so it must not depend on the clock.
+        let unhurried = Context { deadline: &Deadline::never(), ..context };
         let entry = |node: u32| {
             let position = index.peel.position(node) as usize;
             let grounding = groundings[graph.components.label[node as usize] as usize];
-            let mean = means.values[position][0];
+            let mean = means.at(node);
             match exact
                 .as_ref()
                 .map(|exact| exact[position])
@@ -160,18 +157,23 @@ impl Diagonal {
                 Some(value) => {
                     Entry::new(value, Interval { lower: value, upper: value }.widened(index.rounding), mean)
                 }
-                None => Entry::glanced(graph, index, node, grounding, mean, &sink),
+                None => Entry::coarse(unhurried, node, grounding, mean, &sink),
             }
         };
         let mut entries = Buffer::zeroed(nodes);
         let chunks: Vec<_> = entries.chunks_mut(CHUNK).map(Mutex::new).collect();
-        let done = crew.map(chunks.len(), |chunk| {
+        let done = helpers.map(chunks.len(), |chunk| {
             let mut slots = chunks[chunk].lock().ok().filter(|_| !deadline.passed())?;
             slots.iter_mut().zip((chunk * CHUNK) as u32..).for_each(|(slot, node)| *slot = entry(node));
             Some(())
         });
         done.into_iter().collect::<Option<()>>()?;
-        Some(Self { entries: entries.into(), groundings: groundings.into() })
+        Some(Self { entries: entries.into(), groundings: groundings.into(), hubs: OnceLock::new() })
+    }
+
+    /// The first call finds them, which takes about a solve.
+    pub(crate) fn hubs(&self, context: Context) -> &Hubs {
+        self.hubs.get_or_init(|| Hubs::find(context, self))
     }
 
     pub(super) fn grounding(&self, graph: &Graph, node: u32) -> Grounding {
@@ -191,6 +193,6 @@ impl Diagonal {
             graph.components.label.get(grounding.node as usize) == Some(&label)
         };
         reader.check("diagonal.groundings", groundings.iter().zip(0..).all(is_member))?;
-        Ok(Self { entries, groundings })
+        Ok(Self { entries, groundings, hubs: OnceLock::new() })
     }
 }

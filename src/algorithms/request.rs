@@ -1,29 +1,40 @@
 //! What a caller asks of any algorithm. Values are checked once, when they get their type.
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
 use super::Interval;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema, ValueEnum)]
+/// How a pair's resistance is found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Algorithm {
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The cheaper of `exact` and `push`, pair by pair.
     #[default]
     Auto,
+    /// By the factor, or by conjugate gradients.
     Exact,
+    /// From the pair's surroundings, and the sketch.
     Push,
+    /// By walks, from transition probabilities.
     Tp,
+    /// By collisions of walks of half the length.
     Tpc,
+    /// By walks, from the chance of escape.
     Mc,
+    /// For an edge, from how a walk first arrives.
     Mc2,
+    /// By walks, as a ratio of counts of spanning trees.
     St,
+    /// For an edge, from uniform spanning trees.
     Ust,
 }
 
 impl Algorithm {
     pub(crate) fn all() -> &'static [Self] {
-        Self::value_variants()
+        &[Self::Auto, Self::Exact, Self::Push, Self::Tp, Self::Tpc, Self::Mc, Self::Mc2, Self::St, Self::Ust]
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -41,20 +52,31 @@ impl Algorithm {
     }
 
     pub(crate) fn walks(self) -> bool {
-        !matches!(self, Self::Auto | Self::Exact | Self::Push)
+        match self {
+            Self::Auto | Self::Exact | Self::Push => false,
+            Self::Tp | Self::Tpc | Self::Mc | Self::Mc2 | Self::St | Self::Ust => true,
+        }
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema, ValueEnum)]
+/// What `epsilon` measures.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum EpsilonMode {
+#[non_exhaustive]
+pub enum EpsilonMode {
+    /// The error as a share of the true value.
     #[default]
     Relative,
+    /// The error itself.
     Absolute,
 }
 
 /// How a walk algorithm decides on its lengths and counts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Sampling {
     #[default]
@@ -119,6 +141,11 @@ impl Options {
     /// The chance that the interval may miss.
     pub(crate) fn risk(&self) -> f64 {
         1.0 - self.confidence
+    }
+
+    /// For each of so many parts of one answer, which holds only if they all do.
+    pub(crate) fn for_each_of(&self, parts: usize) -> Self {
+        Self { confidence: (1.0 - self.risk() / parts as f64).min(1.0 - f64::EPSILON), ..*self }
     }
 }
 

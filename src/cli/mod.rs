@@ -1,21 +1,12 @@
 //! The command line.
 
-mod accuracy;
-mod centrality;
-mod check;
 mod command;
-mod edges;
-mod evaluate;
-mod flow;
-mod health;
-mod matrix;
-mod nearest;
-mod query;
-mod recommend;
+mod commands;
+mod pins;
+mod rules;
 mod settings;
-mod sparsify;
-mod table;
 mod terminal;
+mod timing;
 mod variables;
 
 use std::ffi::OsString;
@@ -25,14 +16,18 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
-use command::{Failure, load, prepare_diagonal, prepare_recommender, print_json, with_spinner};
+use command::{Failure, load, load_source, prepare_recommender, print_json, with_spinner};
+use commands::{
+    centrality, check, edges, evaluate, flow, health, impact, matrix, nearest, potentials, query, recommend,
+    sparsify,
+};
 use settings::Common;
 use terminal::Bars;
 
 use crate::control::Deadline;
-use crate::engine::Loader;
+use crate::engine::{Error, Loader};
+use crate::os::map_large_blocks;
 use crate::server;
-use crate::store::map_large_blocks;
 
 /// Effective resistances on a graph in memory, with intervals that hold.
 ///
@@ -63,6 +58,10 @@ enum Cli {
     Matrix(matrix::Matrix),
     /// Write the current on every edge as CSV, for a unit sent between two nodes or groups
     Flow(flow::Flow),
+    /// Write what the loss of each edge, or each of some new ones, does to the Kirchhoff index as CSV
+    Impact(impact::Impact),
+    /// Write every node's potential under some currents as CSV
+    Potentials(potentials::Potentials),
     /// Write every node's current-flow closeness as CSV
     Centrality(centrality::Centrality),
     /// Write a graph with fewer edges and nearly the same spectrum as CSV
@@ -92,6 +91,15 @@ enum Cli {
 
 pub(crate) fn main() -> ExitCode {
     map_large_blocks();
+    #[cfg(feature = "formats")]
+    {
+        let print = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |about| {
+            if !crate::input::is_panic_contained() {
+                print(about);
+            }
+        }));
+    }
     match parse(std::env::args_os().collect()).and_then(run) {
         Ok(()) => ExitCode::SUCCESS,
         // Whoever read the output, such as `head`, has had enough.
@@ -103,7 +111,9 @@ pub(crate) fn main() -> ExitCode {
             ExitCode::SUCCESS
         }
         Err(error) => {
-            let _ = writeln!(io::stderr(), "effres: {error}");
+            // The library's own text leaves out the flags that would mend it.
+            let message = error.downcast::<Error>().map_or_else(|other| other.to_string(), |own| own.message);
+            let _ = writeln!(io::stderr(), "effres: {message}");
             ExitCode::FAILURE
         }
     }
@@ -123,12 +133,25 @@ fn parse(mut args: Vec<OsString>) -> Result<Cli, Failure> {
     Ok(Cli::from_arg_matches(&settings::layer(Cli::command(), &file).get_matches_from(args))?)
 }
 
+/// The guard flushes a buffered log when dropped.
+fn start_logging(common: &Common, buffered: bool) -> Option<impl Sized + use<>> {
+    let guard = terminal::start_logging(common.log_format, common.log_level.clone(), buffered);
+    for warning in variables::unknown_variables(&Cli::command()) {
+        tracing::warn!("{warning}");
+    }
+    guard
+}
+
 fn run(cli: Cli) -> Result<(), Failure> {
     match cli {
         Cli::Serve { graph, server, common } => {
             let signals = server::Signals::catch()?;
-            let _flush = terminal::start_logging(&common, true);
-            let loader = Arc::new(Loader::new(common.source(graph.as_deref())));
+            let _flush = start_logging(&common, true);
+            let loader = Arc::new(Loader::new(
+                common.source(graph.as_deref()),
+                common.keep_parameters,
+                server.max_shrink,
+            ));
             server::run(server, &signals, server::Supply { loader, progress: || Box::new(Bars::default()) })
         }
         Cli::Query(query) => query.run(),
@@ -140,13 +163,15 @@ fn run(cli: Cli) -> Result<(), Failure> {
         Cli::Edges(edges) => edges.run(),
         Cli::Matrix(matrix) => matrix.run(),
         Cli::Flow(flow) => flow.run(),
+        Cli::Impact(impact) => impact.run(),
+        Cli::Potentials(potentials) => potentials.run(),
         Cli::Centrality(centrality) => centrality.run(),
         Cli::Sparsify(sparsify) => sparsify.run(),
         Cli::Index { graph, output, common } => index(&graph, &output, &common),
         Cli::Info { graph, common } => {
             let engine = load(&common, &graph)?;
             with_spinner("measuring lambda", || engine.measure_spectrum(&Deadline::never()));
-            prepare_recommender(&common, &engine)?;
+            prepare_recommender(&engine)?;
             print_json(&engine.facts())
         }
     }
@@ -162,15 +187,14 @@ fn index(graph: &Path, output: &Path, common: &Common) -> Result<(), Failure> {
     if (output.exists() && !output.is_file()) || output.as_os_str().as_encoded_bytes().ends_with(b"/") {
         return Err(format!("{shown} is not a regular file; give --output the name of one").into());
     }
-    let cannot_write = |error| format!("cannot write {shown}: {error}");
-    check_writable(output).map_err(cannot_write)?;
-    let (engine, never) = (load(common, graph)?, Deadline::never());
-    prepare_diagonal(common, &engine);
-    prepare_recommender(common, &engine)?;
-    if engine.parts.pairs {
-        with_spinner("measuring lambda", || engine.measure_spectrum(&never));
+    check_writable(output).map_err(|error| format!("cannot write {shown}: {error}"))?;
+    let mut source = common.source(Some(graph));
+    let unreadable = common.keep_parameters.then(|| source.keep_parameters_of(output).err()).flatten();
+    let engine = load_source(common, &source)?;
+    if let Some(error) = unreadable {
+        tracing::warn!("{shown}: {error}; its parameters are not kept");
     }
-    with_spinner("writing", || engine.snapshot().replace(output)).map_err(cannot_write)?;
+    engine.save_showing(output, &Bars::default())?;
     tracing::info!(graph_version = engine.version, "wrote {shown}");
     Ok(())
 }
@@ -178,6 +202,6 @@ fn index(graph: &Path, output: &Path, common: &Common) -> Result<(), Failure> {
 /// Finds out now, and not after a long build, whether a file can be made beside `path` and named so.
 fn check_writable(path: &Path) -> io::Result<()> {
     path.try_exists()?;
-    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     tempfile::tempfile_in(folder).map(drop)
 }

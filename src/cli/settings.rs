@@ -7,19 +7,13 @@ use std::path::{Path, PathBuf};
 use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction, Args, Command, ValueEnum, value_parser};
 
-use crate::algorithms::recommend::Pins;
-use crate::engine::{Parts, Source};
+use super::terminal::{LogFormat, parse_log_level};
+use crate::engine::{CatalogueSource, Parts, Pins, Source};
 use crate::index::Budget;
 use crate::input::ReadOptions;
 
 /// Read when no file is named, if it is there.
 const DEFAULT_FILE: &str = "config/effres.toml";
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub(super) enum LogFormat {
-    Text,
-    Json,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Switch {
@@ -43,7 +37,7 @@ pub(super) struct Common {
     #[arg(long, default_value = "text", value_name = "FORMAT")]
     pub(super) log_format: LogFormat,
     /// The least important level to log: error, warn, info or debug; `info,effres::request=warn` drops request lines
-    #[arg(long, default_value = "info", value_name = "FILTER", value_parser = super::terminal::parse_log_level)]
+    #[arg(long, default_value = "info", value_name = "FILTER", value_parser = parse_log_level)]
     pub(super) log_level: tracing_subscriber::filter::Targets,
     /// The most memory for the index, such as 512MiB [default: what suits the graph and the machine's memory]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Index")]
@@ -51,15 +45,24 @@ pub(super) struct Common {
     /// The most floating-point operations for the sparse factor; 0 leaves it out [default: 1.5e11, or 50,000 an edge if that is more]
     #[arg(long, value_name = "N", value_parser = parse_flops, help_heading = "Index")]
     factor_flops: Option<f64>,
-    /// Switch off for a service that only recommends: each pair then takes a whole solve, and /nearest is refused
+    /// Switch off for a service that only recommends: each pair then takes a whole solve, and /nearest, /impact, the indices and centrality are refused
     #[arg(long, default_value = "on", value_name = "SWITCH", help_heading = "Index")]
     pair_index: Switch,
     /// Switch off for a service that never recommends
     #[arg(long, default_value = "on", value_name = "SWITCH", help_heading = "Index")]
     recommend_index: Switch,
-    /// A table with a row for each item and its id first, whose columns filter and describe recommendations
+    /// A table with a row for each item, whose columns filter and describe recommendations
     #[arg(long, value_name = "FILE", help_heading = "Recommending")]
     attributes: Option<PathBuf>,
+    /// The attributes' column of ids, by name or by number from 1 [default: the one whose values are the graph's ids]
+    #[arg(long, value_name = "COLUMN", help_heading = "Recommending")]
+    id_column: Option<String>,
+    /// The attributes' columns that are divided at | [default: those in which any cell has one]
+    #[arg(long, value_name = "COLUMN,...", value_delimiter = ',', help_heading = "Recommending")]
+    list_columns: Option<Vec<String>>,
+    /// Do not tune again: a reload keeps the parameters that serve, and `index` those of the snapshot that it replaces
+    #[arg(long, help_heading = "Recommending")]
+    pub(super) keep_parameters: bool,
     #[command(flatten, next_help_heading = "Recommending")]
     pins: Pins,
     #[command(flatten, next_help_heading = "Reading")]
@@ -76,7 +79,11 @@ impl Common {
             Budget { bytes: self.index_memory, factor_flops: self.factor_flops, ..Budget::default() };
         Source {
             path: path.map(Path::to_owned),
-            attributes: self.attributes.clone(),
+            attributes: self.attributes.clone().map(|path| CatalogueSource {
+                path,
+                id_column: self.id_column.clone(),
+                list_columns: self.list_columns.clone(),
+            }),
             options: self.read.clone(),
             parts: Parts {
                 pairs: self.pair_index == Switch::On,
@@ -84,6 +91,7 @@ impl Common {
             },
             budget,
             pins: self.pins,
+            kept: None,
             threads: self.threads(),
         }
     }
@@ -142,6 +150,11 @@ fn as_text(value: &toml::Value) -> String {
     match value {
         toml::Value::String(text) => text.clone(),
         toml::Value::Array(items) => items.iter().map(as_text).collect::<Vec<_>>().join(","),
+        toml::Value::Table(entries) => entries
+            .iter()
+            .map(|(key, value)| format!("{key}={}", as_text(value)))
+            .collect::<Vec<_>>()
+            .join(","),
         other => other.to_string(),
     }
 }
@@ -172,7 +185,7 @@ pub(super) fn read_file(named: Option<&Path>, command: &Command) -> Result<toml:
         let alone = Command::new("")
             .arg(Arg::new("value").allow_hyphen_values(true).value_parser(arg.get_value_parser().clone()));
         let parsed = alone.try_get_matches_from(["", "--", &as_text(value)]);
-        if value.is_table() || parsed.is_err() {
+        if (value.is_table() && name != "event_weights") || parsed.is_err() {
             return Err(format!(
                 "{shown}: `{name}` cannot be {value}; `effres serve --help` says what it takes"
             ));

@@ -12,13 +12,17 @@ use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::util::SubscriberInitExt;
 use tracing_subscriber::{Layer, fmt};
 
-use super::settings::{Common, LogFormat};
-use super::variables::unknown_variables;
 use crate::progress::Progress;
 
 const BUFFERED_LINES: usize = 16_384;
 const BATCH_BYTES: usize = 64 << 10;
 const BATCH_PAUSE: Duration = Duration::from_millis(5);
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub(super) enum LogFormat {
+    Text,
+    Json,
+}
 
 /// Pauses after each flush so that lines gather. To wake a thread and write for each line would cost as
 /// much as a quick query does.
@@ -57,7 +61,7 @@ pub(super) fn parse_log_level(text: &str) -> Result<Targets, String> {
 
 /// A server's lines go through a buffer that drops them when full, so that a log reader that stalls
 /// cannot stall it. The guard flushes the buffer when dropped.
-pub(super) fn start_logging(common: &Common, buffered: bool) -> Option<WorkerGuard> {
+pub(super) fn start_logging(format: LogFormat, level: Targets, buffered: bool) -> Option<WorkerGuard> {
     let (writer, guard) = if buffered {
         let batches = Batches(BufWriter::with_capacity(BATCH_BYTES, io::stderr()));
         let (writer, guard) =
@@ -67,14 +71,11 @@ pub(super) fn start_logging(common: &Common, buffered: bool) -> Option<WorkerGua
         (BoxMakeWriter::new(io::stderr), None)
     };
     let lines = fmt::layer().with_writer(writer).with_target(false);
-    let lines = match common.log_format {
+    let lines = match format {
         LogFormat::Text => lines.with_ansi(io::stderr().is_terminal()).boxed(),
         LogFormat::Json => lines.json().flatten_event(true).boxed(),
     };
-    tracing_subscriber::registry().with(lines).with(common.log_level.clone()).init();
-    for warning in unknown_variables() {
-        tracing::warn!("{warning}");
-    }
+    tracing_subscriber::registry().with(lines).with(level).init();
     guard
 }
 

@@ -1,17 +1,14 @@
 //! Variables that look like settings and are not.
 
-use clap::CommandFactory;
-
-use super::{Cli, settings};
+use super::settings;
 
 const PREFIX: &str = "EFFRES_";
 /// Tells the project's scripts which binary to run.
 const BINARY: &str = "EFFRES_BIN";
 
 /// A warning for each. None quotes the value, which may be a key.
-pub(super) fn unknown_variables() -> Vec<String> {
-    let known: Vec<_> =
-        settings::names(&Cli::command()).iter().map(|name| settings::variable(name)).collect();
+pub(super) fn unknown_variables(command: &clap::Command) -> Vec<String> {
+    let known: Vec<_> = settings::names(command).iter().map(|name| settings::variable(name)).collect();
     let mut warnings = Vec::new();
     for (name, value) in std::env::vars_os() {
         let name = name.to_string_lossy().into_owned();

@@ -1,5 +1,6 @@
 //! Why a query has no answer.
 
+use super::bounded::TOO_LARGE;
 use crate::algorithms::Refusal;
 
 const SHOWN_CHARACTERS: usize = 80;
@@ -26,6 +27,19 @@ pub(crate) enum QueryError {
 }
 
 impl QueryError {
+    /// For what a parser said of a field.
+    pub(crate) fn of_field(field: &str, fault: &str) -> Self {
+        match fault.strip_prefix(TOO_LARGE) {
+            Some(fault) => Self::TooLarge(format!("`{field}`: {fault}")),
+            None => Self::InvalidParameter(format!("`{field}`: {fault}")),
+        }
+    }
+
+    /// For work that goes on past its deadline, with wide intervals, but not without a caller.
+    pub(super) fn unless_cancelled(deadline: &crate::control::Deadline) -> Result<(), Self> {
+        if deadline.is_cancelled() { Err(Self::late()) } else { Ok(()) }
+    }
+
     pub(crate) fn late() -> Self {
         Self::Late("the time ran out before there was an answer; retry shortly, or raise `timeout_ms`".into())
     }
@@ -41,14 +55,11 @@ impl From<Refusal> for QueryError {
     }
 }
 
-/// Refuses a list that is too long.
-pub(crate) fn check_count(field: &str, count: usize, most: usize) -> Result<(), QueryError> {
-    if count > most {
-        return Err(QueryError::TooLarge(format!(
-            "`{field}` has {count} items; send at most {most} in a request"
-        )));
+pub(crate) fn check_k(k: u64, most: u64) -> Result<usize, QueryError> {
+    if (1..=most).contains(&k) {
+        return Ok(k as usize);
     }
-    Ok(())
+    Err(QueryError::InvalidParameter(format!("`k` must be from 1 to {most}, not {k}")))
 }
 
 /// A caller's text, quoted and cut to a length that suits a message.

@@ -1,33 +1,44 @@
 //! What `GET /graph` and `effres info` say.
 
+use std::fmt;
+
 use serde::Serialize;
-use utoipa::ToSchema;
 
 use super::Engine;
 use super::catalogue::CatalogueFacts;
+use super::public_error::without_flags;
 use crate::algorithms::recommend::{Evaluation, Parameters, Recommender};
 use crate::index::Omission;
 use crate::input::Reading;
 
-#[derive(Serialize, ToSchema)]
-pub(crate) struct Facts<'a> {
-    nodes: usize,
-    edges: usize,
-    components: usize,
+/// A graph's size, and how it was read and indexed.
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub struct Facts<'a> {
+    /// How many nodes it has.
+    pub nodes: usize,
+    /// How many edges, once parallel ones are merged.
+    pub edges: usize,
+    /// How many connected components.
+    pub components: usize,
     /// Whether any edge has a conductance other than 1.
-    weighted: bool,
+    pub weighted: bool,
     /// Whether the graph was read as having two kinds of node.
-    bipartite: bool,
+    pub bipartite: bool,
     /// The prefixes of the two kinds, such as `user` and `item`.
     sides: Option<Vec<&'a str>>,
     /// A hash of the names, edges and weights.
-    graph_version: &'a str,
+    pub graph_version: &'a str,
+    /// It changes whenever the same request for recommendations could rank otherwise: graph, times,
+    /// parameters or attributes. Null until they are ready.
+    #[cfg_attr(feature = "server", schema(required))]
+    model_version: Option<String>,
     /// The paper's λ for the largest component: the largest size of an eigenvalue of the walk, other
     /// than the first. It is 1 if that component is bipartite, and null until it has been measured.
-    #[schema(required)]
+    #[cfg_attr(feature = "server", schema(required))]
     lambda: Option<f64>,
     /// The second largest eigenvalue, which is what counts on a bipartite component.
-    #[schema(required)]
+    #[cfg_attr(feature = "server", schema(required))]
     second_eigenvalue: Option<f64>,
     /// Whether this was mapped from a snapshot, and `reading` tells of the file behind that.
     snapshot: bool,
@@ -38,12 +49,13 @@ pub(crate) struct Facts<'a> {
     index: IndexFacts<'a>,
     recommend: RecommendFacts,
     /// Null without `--attributes`.
-    #[schema(required)]
+    #[cfg_attr(feature = "server", schema(required))]
     attributes: Option<CatalogueFacts>,
     reading: &'a Reading,
 }
 
-#[derive(Serialize, ToSchema)]
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 struct IndexFacts<'a> {
     /// All that counts towards the budget, the lists for recommendations included.
     bytes: usize,
@@ -65,7 +77,8 @@ struct IndexFacts<'a> {
     left_out: &'a [Omission],
 }
 
-#[derive(Serialize, ToSchema)]
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "lowercase")]
 enum RecommendState {
     Off,
@@ -73,22 +86,38 @@ enum RecommendState {
     Ready,
 }
 
-#[derive(Serialize, ToSchema)]
+#[derive(Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 struct RecommendFacts {
     state: RecommendState,
     bytes: usize,
     /// What was chosen, or pinned by flags. Null unless ready.
-    #[schema(required)]
+    #[cfg_attr(feature = "server", schema(required))]
     parameters: Option<Parameters>,
     /// How they did on the rows that they were chosen by. Null too if there are too few to choose by.
-    #[schema(required)]
+    #[cfg_attr(feature = "server", schema(required))]
     held_out: Option<Evaluation>,
 }
 
+impl Facts<'_> {
+    /// What had to be guessed about the file, and oddities that are worth checking.
+    pub fn warnings(&self) -> Vec<String> {
+        let of_attributes = self.attributes.iter().flat_map(|attributes| &attributes.warnings);
+        self.reading.warnings.iter().chain(of_attributes).map(|warning| without_flags(warning)).collect()
+    }
+}
+
+impl fmt::Debug for Facts<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&serde_json::to_string(self).or(Err(fmt::Error))?)
+    }
+}
+
 impl Engine {
-    pub(crate) fn facts(&self) -> Facts<'_> {
+    /// The graph's size, and how it was read and indexed.
+    pub fn facts(&self) -> Facts<'_> {
         let Self { graph, index, .. } = self;
-        let recommender = self.recommender().ok();
+        let (recommender, catalogue) = (self.recommender().ok(), self.catalogue.load());
         Facts {
             nodes: graph.csr.nodes(),
             edges: graph.csr.edges(),
@@ -97,6 +126,8 @@ impl Engine {
             bipartite: graph.sides.is_some(),
             sides: graph.sides.as_ref().map(|sides| sides.iter().map(String::as_str).collect()),
             graph_version: &self.version,
+            model_version: recommender
+                .map(|recommender| self.model_version(recommender, catalogue.as_deref())),
             lambda: self.spectrum().map(|spectrum| spectrum.lambda()),
             second_eigenvalue: self.spectrum().map(|spectrum| spectrum.second),
             snapshot: self.from_snapshot,
@@ -124,7 +155,7 @@ impl Engine {
                 parameters: recommender.map(Recommender::parameters),
                 held_out: recommender.and_then(|recommender| recommender.held_out),
             },
-            attributes: self.catalogue.load().as_ref().map(|catalogue| catalogue.facts.clone()),
+            attributes: catalogue.as_ref().map(|catalogue| catalogue.facts.clone()),
             reading: &self.reading,
         }
     }

@@ -1,7 +1,7 @@
 //! What a file looks like from outside, to tell whether it has changed.
 
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use crate::input::part_files;
 
@@ -14,8 +14,7 @@ struct FileStamp {
     path: PathBuf,
     inode: u64,
     size: u64,
-    /// Seconds and nanoseconds.
-    modified: [i64; 2],
+    modified: Option<SystemTime>,
 }
 
 impl Stamp {
@@ -31,9 +30,9 @@ impl FileStamp {
         let about = path.metadata().ok()?;
         Some(Self {
             path,
-            inode: about.ino(),
+            inode: crate::os::inode(&about),
             size: about.len(),
-            modified: [about.mtime(), about.mtime_nsec()],
+            modified: about.modified().ok(),
         })
     }
 }

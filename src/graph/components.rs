@@ -78,12 +78,28 @@ impl Components {
         Self { label: label.into(), list: list.into() }
     }
 
+    /// Whether each has as many nodes as it says.
+    pub(super) fn are_counted(&self) -> bool {
+        let mut counts = vec![0; self.list.len()];
+        self.label.iter().for_each(|&label| counts[label as usize] += 1);
+        counts.iter().zip(&*self.list).all(|(&count, component)| count > 0 && count == component.nodes)
+    }
+
     pub(crate) fn of(&self, node: u32) -> &Component {
         &self.list[self.label[node as usize] as usize]
     }
 
     /// The nodes of this node's component, ascending.
-    pub(crate) fn members(&self, node: u32) -> Vec<u32> {
+    pub(crate) fn members(&self, csr: &Csr, node: u32) -> Vec<u32> {
+        /// A search takes about so many times as long for a node as a pass over all does.
+        const SEARCH_COST: usize = 256;
+        if SEARCH_COST * (self.of(node).nodes as usize) < self.label.len() {
+            let (mut found, mut waiting) = (std::collections::BTreeSet::from([node]), vec![node]);
+            while let Some(next) = waiting.pop() {
+                waiting.extend(csr.neighbors(next).iter().filter(|&&other| found.insert(other)));
+            }
+            return found.into_iter().collect();
+        }
         let own = self.label[node as usize];
         (0..).zip(&*self.label).filter(|&(_, &label)| label == own).map(|(node, _)| node).collect()
     }

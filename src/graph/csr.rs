@@ -54,6 +54,11 @@ impl Csr {
         if self.is_weighted() { self.weights[entries].iter().sum() } else { entries.len() as f64 }
     }
 
+    /// The least conductance. It reads all of them.
+    pub(crate) fn weakest(&self) -> f64 {
+        self.weights.iter().copied().reduce(f64::min).unwrap_or(1.0)
+    }
+
     /// The entry for the edge from `from` to `to`, if there is one.
     pub(crate) fn entry(&self, from: u32, to: u32) -> Option<usize> {
         self.neighbors(from).binary_search(&to).ok().map(|rank| self.entries(from).start + rank)

@@ -6,6 +6,7 @@ use crate::store::{Array, prefetch};
 
 const EMPTY: u32 = u32::MAX;
 
+#[derive(Clone)]
 pub(crate) struct Names {
     pub(super) text: Array<u8>,
     /// Node `v` is named `text[offsets[v]..offsets[v + 1]]`.

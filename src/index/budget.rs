@@ -1,10 +1,9 @@
 //! What the index may take, and the record of what did not fit.
 
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
-use crate::control::memory;
 use crate::graph::Graph;
+use crate::os;
 
 /// By default, parts that only add speed get this much, or so much an edge if that is more.
 const USUAL_BYTES: usize = 704 << 20;
@@ -33,11 +32,20 @@ pub(crate) struct Budget {
     pub(crate) wanted_for_lists: usize,
     /// How many pairs will be asked, if that is known.
     pub(crate) pairs: Option<usize>,
+    /// Leaves out what only speeds up single pairs: with a factor all else, and for few pairs the sketch.
+    pub(crate) only_solves: bool,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self { bytes: None, factor_flops: None, peel_degree: 16, wanted_for_lists: 0, pairs: None }
+        Self {
+            bytes: None,
+            factor_flops: None,
+            peel_degree: 16,
+            wanted_for_lists: 0,
+            pairs: None,
+            only_solves: false,
+        }
     }
 }
 
@@ -55,7 +63,7 @@ impl Budget {
     pub(crate) fn room(&self, graph: &Graph) -> Room {
         match self.bytes {
             Some(bytes) => Room { usual: bytes, most: bytes },
-            None => default_room(graph.csr.edges(), graph.bytes(), memory::limit()),
+            None => default_room(graph.csr.edges(), graph.bytes(), os::memory_limit()),
         }
     }
 
@@ -83,13 +91,14 @@ fn default_room(edges: usize, graph_bytes: usize, memory: usize) -> Room {
 }
 
 /// A part of the index that was left out, or made smaller than is of use.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub(crate) struct Omission {
     /// `peel`, `factor`, `preconditioner`, `sketch`, `top`, `labels` or `sides`.
     pub(crate) part: String,
     pub(crate) reason: String,
     /// About the `--index-memory`, in bytes, that would buy it. Null if memory is not what it lacks.
-    #[schema(required)]
+    #[cfg_attr(feature = "server", schema(required))]
     pub(crate) index_memory: Option<usize>,
 }
 

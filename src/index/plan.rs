@@ -9,21 +9,21 @@
 //! What a part does not take, because it was refused or failed, goes to the next. A build may borrow
 //! about as much again as the budget, and gives it back.
 
+use super::Index;
 use super::budget::{Budget, Omission, Room};
 use super::eliminate::columns::{Columns, Record};
 use super::eliminate::core_graph::Core;
 use super::eliminate::peel::{self, Peel};
 use super::factor::{Factor, Ordering, Outlook, Refusal, Spread};
-use super::parts::Index;
 use super::rounding;
 use super::sketch::{self, Shape, Sketch};
+use super::solve::bipartite::BipartiteSchur;
+use super::solve::blocks::Solves;
 use super::solve::preconditioner::{self, approximate_cholesky};
-use super::solve::solves::Solves;
-use super::solve::two_sides::TwoSides;
 use crate::control::Deadline;
 use crate::graph::{Csr, Graph};
+use crate::os::release_freed_memory;
 use crate::progress::{Progress, Silent};
-use crate::store::release_freed_memory;
 
 /// Without fill, each edge ends in the core, at 24 bytes, or in a column, at 12. The rest is by node.
 const PEEL_BYTES_AN_EDGE: usize = 24;
@@ -155,6 +155,10 @@ impl Plan<'_> {
             || Index::bare(Peel::new(&{ record }, &kept), Core::new(core.clone(), true)),
             || Factor::new(&core, ordering, self.progress),
         );
+        if self.budget.only_solves {
+            index.factor = Some(factor);
+            return index;
+        }
         // The rest only adds speed, so it stays within the usual room.
         let essential = index.bytes() + factor.bytes();
         let limit = self.room.usual.max(essential);
@@ -247,7 +251,7 @@ impl Plan<'_> {
             None => 0,
         };
         let base = index.bytes();
-        if !self.is_for_few_pairs() {
+        if !(self.is_for_few_pairs() || (self.budget.only_solves && self.budget.pairs.is_some())) {
             self.add_sketch(&mut index, spread, preconditioner.as_ref(), cost);
         }
         // If it did not fit beside the sketch, it was only borrowed to build that.
@@ -257,8 +261,8 @@ impl Plan<'_> {
             let least_sketch = FEWEST_DRAWS * sketch::BYTES_AN_ENTRY * index.core.nodes();
             index.left_out.push(self.too_large("preconditioner", base + cost + least_sketch));
         }
-        match TwoSides::build(self.graph, &index.peel, self.room.usual.saturating_sub(index.bytes())) {
-            Ok(two_sides) => index.two_sides = two_sides,
+        match BipartiteSchur::build(self.graph, &index.peel, self.room.usual.saturating_sub(index.bytes())) {
+            Ok(bipartite) => index.bipartite = bipartite,
             Err(bytes) => index.left_out.push(self.too_large("sides", index.bytes() + bytes)),
         }
         index

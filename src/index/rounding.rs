@@ -4,8 +4,8 @@
 //! products alone. If each is off by a share `δ`, then by Rayleigh's monotonicity so is any resistance.
 //! A plain sum of `n` terms is off by up to `n` roundoffs, so the longest such sum sets `δ`.
 
-use super::numbers::UNIT_ROUNDOFF;
-use super::parts::Index;
+use super::Index;
+use crate::linalg::UNIT_ROUNDOFF;
 
 /// Covers all short and compensated sums, which are a few thousand operations deep in all.
 const SHORT_SUMS: f64 = 1e-12;

@@ -2,16 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Index;
 use super::budget::Omission;
 use super::eliminate::columns::Columns;
 use super::eliminate::core_graph::Core;
 use super::eliminate::peel::Peel;
 use super::factor::Factor;
-use super::parts::Index;
 use super::rounding;
 use super::sketch::Sketch;
+use super::solve::bipartite::BipartiteSchur;
 use super::solve::tree::{Branch, Tree};
-use super::solve::two_sides::TwoSides;
 use crate::graph::{Csr, Graph};
 use crate::store::{Array, Reader, SnapshotError, Writer};
 
@@ -84,8 +84,8 @@ pub(crate) fn save<'a>(index: &'a Index, writer: &mut Writer<'a>) {
     if let Some(columns) = &index.preconditioner {
         columns.save("preconditioner", writer);
     }
-    if let Some(two_sides) = &index.two_sides {
-        two_sides.save(writer);
+    if let Some(bipartite) = &index.bipartite {
+        bipartite.save(writer);
     }
 }
 
@@ -94,6 +94,7 @@ pub(crate) fn load(reader: &Reader, graph: &Graph) -> Result<Index, SnapshotErro
     let peel = Peel {
         positions: reader.indices("peel.positions", all)?,
         columns: Columns::load("peel", reader, all)?,
+        ..Peel::none()
     };
     let csr = if peel.positions.is_empty() { graph.csr.clone() } else { Csr::load("core", reader)? };
     let (nodes, columns) = (csr.nodes(), &peel.columns);
@@ -136,7 +137,7 @@ pub(crate) fn load(reader: &Reader, graph: &Graph) -> Result<Index, SnapshotErro
             .has("preconditioner.nodes")
             .then(|| Columns::load("preconditioner", reader, nodes))
             .transpose()?,
-        two_sides: reader.has("sides.places").then(|| TwoSides::load(reader, nodes)).transpose()?,
+        bipartite: reader.has("sides.places").then(|| BipartiteSchur::load(reader, nodes)).transpose()?,
         ..Index::bare(peel, core)
     };
     if reader.has("plan") {

@@ -1,4 +1,4 @@
-//! Why a file was refused: where, the cause, and the mend.
+//! Why a file was refused: where, the cause, and the hint.
 
 use std::fmt;
 
@@ -11,7 +11,7 @@ struct Detail {
     /// The unit, such as `line`, and its number from 1.
     place: Option<(&'static str, u64)>,
     cause: String,
-    mend: String,
+    hint: String,
 }
 
 /// A refusal that does not know its file yet. Boxed, to keep results small on the hot path.
@@ -22,12 +22,19 @@ pub(super) type Result<T, E = Fault> = std::result::Result<T, E>;
 
 impl Fault {
     #[cold]
-    pub(super) fn new(cause: impl Into<String>, mend: impl Into<String>) -> Self {
-        Self(Box::new(Detail { part: None, place: None, cause: cause.into(), mend: mend.into() }))
+    pub(super) fn new(cause: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self(Box::new(Detail { part: None, place: None, cause: cause.into(), hint: hint.into() }))
     }
 
     pub(super) fn damaged(cause: impl Into<String>) -> Self {
         Self::new(cause, "the file is damaged or truncated: fetch or write it again")
+    }
+
+    /// For a file that only a build with the `formats` feature reads.
+    #[cfg(not(feature = "formats"))]
+    pub(super) fn left_out(what: &str) -> Self {
+        let cause = format!("the file is {what}, which this build of effres does not read");
+        Self::new(cause, "build it with the cargo feature `formats`, or convert the file to CSV")
     }
 
     pub(super) fn miscount(what: &str, declared: u64, found: u64) -> Self {
@@ -63,8 +70,8 @@ impl Fault {
 
 impl fmt::Display for Fault {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let joint = if self.0.mend.is_empty() { "" } else { "; " };
-        write!(out, "{}{joint}{}", printable(&self.0.cause), printable(&self.0.mend))
+        let joint = if self.0.hint.is_empty() { "" } else { "; " };
+        write!(out, "{}{joint}{}", printable(&self.0.cause), printable(&self.0.hint))
     }
 }
 

@@ -5,33 +5,20 @@ use super::error::{Fault, Result, quoted};
 /// Room for a long URL.
 pub(super) const MAX_ID_BYTES: usize = 4096;
 
-/// What R, pandas, databases, spreadsheets and JavaScript write for no value.
+/// What R, pandas, databases, spreadsheets and JavaScript write for no value, the surest first.
+#[rustfmt::skip]
 pub(super) const MISSING: [&str; 21] = [
-    "NA",
-    "N/A",
-    "n/a",
-    "#N/A",
-    "<NA>",
-    "\\N",
-    "NULL",
-    "null",
-    "Null",
-    "(null)",
-    "NaN",
-    "nan",
-    "NAN",
-    "-nan",
-    "NaT",
-    "None",
-    "undefined",
-    "none",
-    "nil",
-    "?",
-    "-",
+    "NA", "N/A", "\\N", "NULL", "null", "None", "n/a", "#N/A", "<NA>", "Null", "(null)", "NaN", "nan", "NAN",
+    "-nan", "NaT", "undefined", "none", "nil", "?", "-",
 ];
 
 pub(super) fn is_missing(cell: &str) -> bool {
     cell.is_empty() || MISSING.contains(&cell)
+}
+
+/// Whether a guess may rest on the cell's being missing. `none` and `-` may be a label or a column's name.
+pub(super) fn is_surely_missing(cell: &str) -> bool {
+    MISSING[..6].contains(&cell)
 }
 
 const SKIP_IT: &str = "fill it in, or pass --skip-incomplete to skip rows with a missing id";
@@ -58,7 +45,7 @@ pub(super) fn small_number(id: &str) -> Option<u32> {
 
 /// The plain spelling of a whole number such as `2.0`, `+02` or `2e+05`. It moves digits and
 /// rounds none, so an id of any length stays itself.
-pub(super) fn whole_number(text: &str) -> Option<String> {
+pub(crate) fn whole_number(text: &str) -> Option<String> {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
     // In `1,000` the comma may group thousands.
@@ -83,8 +70,8 @@ pub(super) fn whole_number(text: &str) -> Option<String> {
 /// The name that `--numeric-ids` gives an id.
 pub(super) fn numeric(id: &str) -> Result<String> {
     whole_number(id).ok_or_else(|| {
-        let mend = if is_missing(id) { SKIP_IT } else { "correct it, or leave out --numeric-ids" };
-        Fault::new(format!("the id {} is not a whole number", quoted(id)), mend)
+        let hint = if is_missing(id) { SKIP_IT } else { "correct it, or leave out --numeric-ids" };
+        Fault::new(format!("the id {} is not a whole number", quoted(id)), hint)
     })
 }
 

@@ -1,38 +1,54 @@
 //! Reads a graph from a file, and reports how the file was understood.
 //!
-//! Bytes pass through `text` (folders, compression, encoding, lines) and `table` (rows, columns) to a
-//! reader in `formats`, which hands nodes and edges to `sink`. No stage holds more than a batch or a
-//! sample. Last, `doubts` looks at the graph for signs that it is not the one that was meant.
+//! `text` turns bytes into lines, and `sniff` guesses from the first of them how the file is written.
+//! A reader in `formats` follows that, and hands nodes and edges to `sink`, holding no more than a
+//! batch. Last, `lints` looks at the graph for signs that it is not the one that was meant.
 
-mod clues;
-mod doubts;
+pub(crate) mod attributes;
+#[cfg(feature = "formats")]
+mod columnar;
 mod error;
+mod events;
 mod formats;
+mod guard;
 mod ids;
+mod lints;
 mod number;
 mod options;
 mod reading;
+mod removal;
 mod sink;
+mod sniff;
+mod statistics;
 mod table;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli", feature = "formats"))]
 mod tests;
 mod text;
-mod time;
+mod times;
 
 use std::path::Path;
 
-pub(crate) use clues::Edge;
+#[cfg(feature = "formats")]
+pub(crate) use columnar::{is_panic_contained, read_arrow_pairs};
 use error::Fault;
 pub(crate) use error::{ReadError, counted, printable};
-use formats::parquet;
+pub(crate) use guard::needs_guard;
+pub(crate) use ids::whole_number;
 pub(crate) use options::ReadOptions;
-use options::{Weights, word};
+pub use options::Weights;
+use options::word;
+#[cfg(any(test, fuzzing))]
+pub(crate) use options::{Duplicates, Format, Negative};
 pub(crate) use reading::{Reading, refuse_if_in_doubt};
-use sink::{Outcome, Sink, Times};
-pub(crate) use table::names::misplaced_id;
+pub(crate) use removal::Removal;
+use sink::{Outcome, Sink};
+pub(crate) use sniff::names as column_names;
+pub(crate) use statistics::Edge;
+use table::rows::Link;
+use text::files::Input;
 pub(crate) use text::folder::part_files;
 use text::lines::Preamble;
-use text::parts::Input;
+pub(crate) use times::{format_time, parse_time};
 
 use crate::graph::Graph;
 use crate::progress::{Progress, Silent};
@@ -61,33 +77,32 @@ pub(crate) fn inspect(
     options: &ReadOptions,
     progress: &dyn Progress,
 ) -> Result<(Graph, Reading, Vec<Edge>), ReadError> {
-    let Outcome { graph, reading, clues, .. } = read_with_doubts(Input::Path(path), options, progress)?;
-    Ok((graph, reading, clues.first_edges))
+    let Outcome { graph, reading, statistics, .. } = read_and_lint(Input::Path(path), options, progress)?;
+    Ok((graph, reading, statistics.first_edges))
 }
 
 fn read(input: Input, options: &ReadOptions, progress: &dyn Progress) -> Result<(Graph, Reading), ReadError> {
-    let Outcome { graph, reading, .. } = read_with_doubts(input, options, progress)?;
+    let Outcome { graph, reading, .. } = read_and_lint(input, options, progress)?;
     if options.strict {
-        refuse_if_in_doubt(&reading.warnings, &input.name())?;
+        refuse_if_in_doubt(&reading.grave_warnings(), &input.name())?;
     }
     Ok((graph, reading))
 }
 
-fn read_with_doubts(
-    input: Input,
-    options: &ReadOptions,
-    progress: &dyn Progress,
-) -> Result<Outcome, ReadError> {
+fn read_and_lint(input: Input, options: &ReadOptions, progress: &dyn Progress) -> Result<Outcome, ReadError> {
     let name = input.name();
-    let mut sink = Sink::new(options).map_err(|fault| fault.in_file(&name))?;
+    let mut sink = Sink::new(options, Removal::read(options)?).map_err(|fault| fault.in_file(&name))?;
     let format = formats::read(input, &mut sink, progress)?;
     sink.reading.format = word(format);
     progress.begin("sorting the edges", None);
     let mut outcome = sink.finish().map_err(|fault| fault.in_file(&name))?;
-    let doubts = doubts::find(&outcome, format, options);
-    outcome.reading.warnings.extend(doubts);
+    let lints = lints::find(&outcome, format, options);
+    outcome.reading.warnings.extend(lints);
     if let Input::Path(path) = input {
-        outcome.reading.warnings.extend(text::folder::doubts(path));
+        outcome.reading.warnings.extend(text::folder::lints(path));
+    }
+    if let Some(removal) = outcome.removal.take() {
+        removal.redact(&mut outcome.reading.warnings);
     }
     Ok(outcome)
 }
@@ -96,23 +111,40 @@ fn read_with_doubts(
 ///
 /// Of the graph's options, only those that say what an id is apply.
 pub(crate) fn read_pairs(path: &Path, graph: &ReadOptions) -> Result<Vec<[String; 2]>, ReadError> {
+    Ok(links(path, graph, Some(Weights::Ignore))?.into_iter().map(|(ends, _)| ends).collect())
+}
+
+/// The same, each with its weight as written, if the file has weights.
+pub(crate) fn read_links(path: &Path, graph: &ReadOptions) -> Result<Vec<Link>, ReadError> {
+    links(path, graph, None)
+}
+
+fn links(path: &Path, graph: &ReadOptions, weights: Option<Weights>) -> Result<Vec<Link>, ReadError> {
     let ReadOptions { no_comments, no_quotes, .. } = *graph;
-    let options =
-        ReadOptions { weights: Some(Weights::Ignore), no_comments, no_quotes, ..ReadOptions::default() };
-    let mut pairs = Vec::new();
+    let options = ReadOptions { weights, no_comments, no_quotes, ..ReadOptions::default() };
+    let mut links = Vec::new();
     Input::Path(path).each_part(&options, &Silent, &mut |part| {
         let mut lines = part.into_lines(None)?;
         lines.has_comments = !no_comments;
         let preamble = Preamble::read(&mut lines)?;
-        pairs.extend(table::rows::pairs(&mut lines, &preamble, &options)?);
+        links.extend(table::rows::links(&mut lines, &preamble, &options, graph.weight_column.as_deref())?);
         Ok(())
     })?;
-    for id in pairs.iter_mut().flatten().filter(|_| graph.numeric_ids) {
+    for id in links.iter_mut().flat_map(|(ends, _)| ends).filter(|_| graph.numeric_ids) {
         if let Some(number) = ids::whole_number(id) {
             *id = number;
         }
     }
-    Ok(pairs)
+    Ok(links)
+}
+
+/// The ids that a file lists, each with a number.
+pub(crate) fn read_amounts(path: &Path, options: &ReadOptions) -> Result<Vec<(String, f64)>, ReadError> {
+    let mut amounts = Vec::new();
+    Input::Path(path).each_part(options, &Silent, &mut |part| {
+        table::list::read_amounts(&mut part.into_lines(None)?, options, &mut amounts)
+    })?;
+    Ok(amounts)
 }
 
 /// The nodes that a file lists, in order. Of `options`, only the limits and `--numeric-ids` apply.
@@ -131,53 +163,18 @@ pub(crate) fn read_nodes(
     Ok(nodes)
 }
 
-/// Reads a table of node attributes, and returns its columns' names. `row` gets a cell for each.
-///
-/// Only the limits of `options` apply, and `--numeric-ids` to the first cell. Its other settings
-/// describe the graph's file.
-pub(crate) fn read_rows(
-    path: &Path,
-    options: &ReadOptions,
-    row: &mut dyn FnMut(&[&str]) -> Result<(), String>,
-) -> Result<Vec<String>, ReadError> {
-    let mut visit = |cells: &[&str]| {
-        let outcome = match cells.split_first().filter(|_| options.numeric_ids) {
-            Some((id, rest)) => row(&[&[ids::numeric(id)?.as_str()], rest].concat()),
-            None => row(cells),
-        };
-        outcome.map_err(|cause| Fault::new(cause, ""))
-    };
-    let mut names = Vec::new();
-    Input::Path(path).each_part(options, &Silent, &mut |part| {
-        let own = match parquet::fits(&part.stream.head) {
-            true => parquet::read_cells(part, &mut visit)?,
-            false => table::nodes::read(&mut part.into_lines(None)?, &mut visit)?,
-        };
-        if names.is_empty() {
-            names = own;
-        } else if !own.is_empty() && own != names {
-            return Err(table::columns::other_columns(&own, &names));
-        }
-        Ok(())
-    })?;
-    Ok(names)
-}
-
-/// Reads a graph's file for the ends and the time of each row, and returns the name of the times' column.
-///
-/// The ends have no prefix, and the first kind of node comes first. `column` is a name or a number from 1.
-pub(crate) fn read_times(
-    path: &Path,
-    options: &ReadOptions,
-    column: Option<&str>,
-    row: &mut dyn FnMut([&str; 2], f64),
-) -> Result<String, ReadError> {
-    let input = Input::Path(path);
-    let mut sink = Sink::new(options).map_err(|fault| fault.in_file(&input.name()))?;
-    sink.times = Some(Times { column, visit: row });
-    let format = formats::read(input, &mut sink, &Silent)?;
-    sink.clues.weight.map(|column| sink.clues.names[column].clone()).ok_or_else(|| {
-        let mend = format!("the {} format has none", word(format));
-        Fault::new("no column holds times", mend).in_file(&input.name())
-    })
+#[cfg(all(test, not(feature = "formats")))]
+#[test]
+fn a_format_that_the_build_lacks_is_refused_by_name() {
+    let files: [(&[u8], _); 5] = [
+        (b"PAR1\x15", "Parquet"),
+        (b"<graphml/>", "XML"),
+        (b"PK\x03\x04", "zip"),
+        (b"\xfd7zXZ\0", "xz"),
+        (b"BZh91AY&SY", "bzip2"),
+    ];
+    for (bytes, name) in files {
+        let error = read_bytes("file", bytes, &ReadOptions::default()).err().unwrap().to_string();
+        assert!(error.contains(name) && error.contains("`formats`"), "{error}");
+    }
 }

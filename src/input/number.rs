@@ -3,7 +3,6 @@
 use super::error::{Fault, Result, quoted};
 use super::ids::is_missing;
 use super::options::{Decimal, Separator};
-use super::time;
 
 pub(super) const FILL_IN: &str =
     "fill it in, or pass --skip-incomplete to skip rows with a missing weight, or --weights ignore";
@@ -36,13 +35,9 @@ impl Numbers {
         self.mark.or(self.unproven.as_ref().map(|(mark, _)| *mark))
     }
 
-    /// A warning, where semicolons suggest a locale in which the mark may group thousands.
-    pub(super) fn doubt(&self) -> Option<String> {
-        let (_, text) = self.unproven.as_ref().filter(|_| self.mark.is_none() && self.comma_is_usual)?;
-        Some(format!(
-            "the mark in {} was read as decimal; if it groups thousands, set --decimal",
-            quoted(text)
-        ))
+    /// A value whose mark was taken for decimal, where semicolons suggest a locale in which it may group thousands.
+    pub(super) fn unproven_decimal(self) -> Option<String> {
+        self.unproven.filter(|_| self.mark.is_none() && self.comma_is_usual).map(|(_, text)| text)
     }
 
     #[inline]
@@ -67,11 +62,11 @@ impl Numbers {
             if is_number(text) {
                 return mixed_marks(text);
             }
-            let mend = match is_missing(text) {
+            let hint = match is_missing(text) {
                 true => FILL_IN,
                 false => "correct it, choose another column with --weight-column, or pass --weights ignore",
             };
-            Fault::new(format!("the weight {} is not a number", quoted(text)), mend)
+            Fault::new(format!("the weight {} is not a number", quoted(text)), hint)
         })
     }
 
@@ -107,7 +102,7 @@ pub(super) fn is_number(text: &str) -> bool {
 }
 
 /// The decimal mark, if only one makes a number of `text`.
-fn proven_mark(text: &str) -> Option<Decimal> {
+pub(super) fn proven_mark(text: &str) -> Option<Decimal> {
     match (value_with(text, Decimal::Point), value_with(text, Decimal::Comma)) {
         (Some(_), None) => Some(Decimal::Point),
         (None, Some(_)) => Some(Decimal::Comma),
@@ -115,7 +110,7 @@ fn proven_mark(text: &str) -> Option<Decimal> {
     }
 }
 
-fn value_with(text: &str, mark: Decimal) -> Option<f64> {
+pub(super) fn value_with(text: &str, mark: Decimal) -> Option<f64> {
     let (decimal, grouping) = if mark == Decimal::Point { ('.', ',') } else { (',', '.') };
     let is_grouping = |c: char| c == grouping || matches!(c, ' ' | '\'' | '’' | '\u{a0}' | '\u{202f}');
     let (whole, fraction) = text.split_at(text.find(decimal).unwrap_or(text.len()));
@@ -159,30 +154,4 @@ fn hexadecimal(text: &str) -> Option<f64> {
 fn fortran(text: &str) -> Option<f64> {
     let (digits, exponent) = text.split_once(['D', 'd']).filter(|(_, it)| it.starts_with(['+', '-']))?;
     value_with(&format!("{digits}e{exponent}"), Decimal::Point)
-}
-
-/// What a nameless third column holds.
-#[derive(PartialEq)]
-pub(super) enum Third {
-    Weight,
-    UnixTime,
-    /// Labels or dates.
-    Text,
-}
-
-pub(super) fn classify<'t>(sample: impl Iterator<Item = &'t str> + Clone) -> Third {
-    let values = || sample.clone();
-    if time::are_unix_times(values()) {
-        return Third::UnixTime;
-    }
-    // `5 kg` and `NA` count as weights, so that they are refused rather than passed over.
-    let is_date = |value: &str| value.matches(['-', '/', '.', ':']).count() >= 2;
-    let is_amount = |value: &str| {
-        let starts_as_number =
-            value.trim_start_matches(['$', '€', '£', '-', '−']).starts_with(char::is_numeric);
-        is_number(value)
-            || ["NA", "null", "NULL", "None", "\\N"].contains(&value)
-            || (starts_as_number && !is_date(value))
-    };
-    if values().any(is_amount) { Third::Weight } else { Third::Text }
 }

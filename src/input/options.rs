@@ -1,6 +1,6 @@
 //! The settings that say how to read a file.
 
-use clap::ValueEnum;
+use serde::Serialize;
 
 /// Room for 100 million edges that are each listed from both ends.
 const MAX_EDGES: u64 = 250_000_000;
@@ -9,27 +9,30 @@ const MAX_BYTES: u64 = 64 << 30;
 /// Real graphs compress 3 to 50 times, and one repeated row about 1,000 times.
 const MAX_EXPANSION: u64 = 200;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Format {
     /// An edge a row, split by spaces, tabs, commas, semicolons, `|` or `::`
-    #[value(alias = "edgelist", alias = "edge-list", alias = "csv", alias = "tsv")]
+    #[cfg_attr(feature = "cli", value(alias = "edgelist", alias = "edge-list", alias = "csv", alias = "tsv"))]
     Edges,
     /// A node a line, followed by its neighbours
-    #[value(alias = "adjlist")]
+    #[cfg_attr(feature = "cli", value(alias = "adjlist"))]
     Adjacency,
     /// An edge a line, as a JSON object or array
-    #[value(name = "jsonl", alias = "json-lines", alias = "ndjson")]
+    #[cfg_attr(feature = "cli", value(name = "jsonl", alias = "json-lines", alias = "ndjson"))]
+    #[serde(rename = "jsonl")]
     JsonLines,
     /// One JSON document: an array of edges, or nodes and links
-    #[value(alias = "node-link")]
+    #[cfg_attr(feature = "cli", value(alias = "node-link"))]
     Json,
     /// Matrix Market, sparse or dense
-    #[value(alias = "mtx")]
+    #[cfg_attr(feature = "cli", value(alias = "mtx"))]
     MatrixMarket,
     /// The graph format of METIS
     Metis,
     /// DIMACS shortest paths (.gr) or colouring, or a graph of the PACE challenges
-    #[value(alias = "gr", alias = "pace")]
+    #[cfg_attr(feature = "cli", value(alias = "gr", alias = "pace"))]
     Dimacs,
     /// An edge list under a KONECT header
     Konect,
@@ -37,6 +40,9 @@ pub(crate) enum Format {
     Graphml,
     /// Apache Parquet, an edge a row
     Parquet,
+    /// Apache Arrow, as a stream or a Feather file, an edge a row
+    #[cfg_attr(feature = "cli", value(alias = "feather", alias = "ipc"))]
+    Arrow,
 }
 
 impl Format {
@@ -46,12 +52,20 @@ impl Format {
 
     /// Whether the rows of several such files add up to one graph.
     pub(super) fn may_be_split(self) -> bool {
-        matches!(self, Self::Edges | Self::Adjacency | Self::JsonLines | Self::Json | Self::Parquet)
+        matches!(self, Self::Edges | Self::Adjacency | Self::JsonLines | Self::Json) || self.is_columnar()
+    }
+
+    pub(super) fn is_columnar(self) -> bool {
+        matches!(self, Self::Parquet | Self::Arrow)
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Weights {
+/// What an edge's weight means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Weights {
     /// A larger weight is a closer tie
     Conductance,
     /// A larger weight is a longer way
@@ -60,7 +74,9 @@ pub(crate) enum Weights {
     Ignore,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Duplicates {
     /// Without weights a repeated pair is one edge. With them, `a b 2` and `b a 2` are one edge,
     /// and other repeats are in parallel
@@ -72,114 +88,153 @@ pub(crate) enum Duplicates {
     Mean,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Negative {
+    /// A pair's rows are summed, and a pair at 0 or below is no edge
+    Subtract,
+    /// Such rows are skipped and counted
+    Skip,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Separator {
-    #[value(alias = "\t", alias = "\\t")]
+    #[cfg_attr(feature = "cli", value(alias = "\t", alias = "\\t"))]
     Tab,
-    #[value(alias = ";")]
+    #[cfg_attr(feature = "cli", value(alias = ";"))]
     Semicolon,
-    #[value(alias = ",")]
+    #[cfg_attr(feature = "cli", value(alias = ","))]
     Comma,
-    #[value(alias = "|")]
+    #[cfg_attr(feature = "cli", value(alias = "|"))]
     Pipe,
-    #[value(alias = "::")]
+    #[cfg_attr(feature = "cli", value(alias = "::"))]
     DoubleColon,
     /// Any run of spaces and tabs
-    #[value(alias = " ", alias = "whitespace")]
+    #[cfg_attr(feature = "cli", value(alias = " ", alias = "whitespace"))]
     Space,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Decimal {
     /// 1,234.5
-    #[value(alias = ".")]
+    #[cfg_attr(feature = "cli", value(alias = "."))]
     Point,
     /// 1.234,5
-    #[value(alias = ",")]
+    #[cfg_attr(feature = "cli", value(alias = ","))]
     Comma,
 }
 
 /// The word that selects `value` on the command line.
-pub(super) fn word(value: impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+pub(super) fn word(value: impl Serialize) -> String {
+    serde_json::to_value(value).and_then(serde_json::from_value).unwrap_or_default()
 }
 
-#[derive(Clone, Debug, clap::Args)]
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "cli", derive(clap::Args))]
 pub(crate) struct ReadOptions {
     /// Refuse a file about which there is any warning
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) strict: bool,
     /// The file's format [default: told from its content]
-    #[arg(long, ignore_case = true)]
+    #[cfg_attr(feature = "cli", arg(long, ignore_case = true))]
     pub(crate) format: Option<Format>,
     /// The column of an edge's first end, by name or by number from 1
-    #[arg(long, value_name = "COLUMN")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
     pub(crate) source_column: Option<String>,
     /// The column of an edge's second end, by name or by number from 1
-    #[arg(long, value_name = "COLUMN")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
     pub(crate) target_column: Option<String>,
     /// The column or attribute that holds the weight, by name or by number from 1
-    #[arg(long, value_name = "COLUMN")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
     pub(crate) weight_column: Option<String>,
+    /// The column that says what kind of event each row is, by name or by number from 1 [default: told by its name]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
+    pub(crate) event_column: Option<String>,
+    /// A weight for each kind of event, such as view=1,purchase=10,return=-10
+    #[cfg_attr(feature = "cli", arg(long, value_name = "KIND=WEIGHT,...", allow_hyphen_values = true))]
+    pub(crate) event_weights: Option<String>,
+    /// What a negative weight, such as a return or a dislike, does [default: the file is refused]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "RULE"))]
+    pub(crate) negative: Option<Negative>,
+    /// A file of ids, or pairs of ids, to leave out of the graph; it is watched like the graph
+    #[cfg_attr(feature = "cli", arg(long, value_name = "FILE"))]
+    pub(crate) remove: Option<std::path::PathBuf>,
+    /// The column that says when each row happened, by name or by number from 1 [default: told from the content]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "COLUMN"))]
+    pub(crate) time_column: Option<String>,
+    /// A strftime pattern for the times, such as %d/%m/%Y [default: told from the content]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "PATTERN"))]
+    pub(crate) time_format: Option<String>,
+    /// Read no times, and recommend as if the file had none
+    #[cfg_attr(feature = "cli", arg(long))]
+    pub(crate) no_times: bool,
+    /// Whether the caller cannot do without times, so that a column called `time` holds them whatever it looks like.
+    #[cfg_attr(feature = "cli", arg(skip))]
+    pub(crate) needs_times: bool,
     /// What weights mean [default: conductance, unless the file calls them resistances or lengths]
-    #[arg(long, value_name = "MEANING")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "MEANING"))]
     pub(crate) weights: Option<Weights>,
     /// What repeated rows for one pair mean
-    #[arg(long, value_name = "RULE", value_enum, default_value_t)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "RULE", value_enum, default_value_t))]
     pub(crate) duplicates: Duplicates,
     /// Ids are whole numbers however they are written, so 2, 2.0 and 2e+00 are the node 2
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) numeric_ids: bool,
     /// Ids are meant as written, even NA, or Ann beside ann
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) exact_ids: bool,
     /// Skip and count the rows that lack an id or a weight, or have NA, NULL or the like for one
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) skip_incomplete: bool,
     /// The two columns hold two kinds of node, named user:ID and item:ID
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) bipartite: bool,
     /// Both columns hold one kind of node, whatever the file or other settings say
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) no_bipartite: bool,
     /// Prefixes for the two kinds of node, in place of user,item; implies --bipartite
-    #[arg(long, value_name = "A,B")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "A,B"))]
     pub(crate) sides: Option<String>,
     /// What splits a row into fields [default: told from the content]
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) separator: Option<Separator>,
     /// The text encoding, such as utf-8, utf-16le, windows-1251 or shift_jis [default: told from the content]
-    #[arg(long, value_name = "NAME")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "NAME"))]
     pub(crate) encoding: Option<String>,
     /// The decimal mark of weights [default: told from the content]
-    #[arg(long, value_name = "MARK")]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "MARK"))]
     pub(crate) decimal: Option<Decimal>,
     /// The first row names the columns
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) header: bool,
     /// The first row is an edge
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) no_header: bool,
     /// Quotation marks are ordinary characters
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) no_quotes: bool,
     /// Lines that start with # or % are rows like any other
-    #[arg(long)]
+    #[cfg_attr(feature = "cli", arg(long))]
     pub(crate) no_comments: bool,
     /// Pass over this many lines at the top of the file
-    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t = 0))]
     pub(crate) skip_lines: u64,
     /// Refuse a file that lists more edges than this, repeats included
-    #[arg(long, value_name = "N", default_value_t = MAX_EDGES)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t = MAX_EDGES))]
     pub(crate) max_edges: u64,
     /// Refuse a file with more nodes than this
-    #[arg(long, value_name = "N", default_value_t = MAX_NODES)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t = MAX_NODES))]
     pub(crate) max_nodes: u64,
     /// Refuse a file of more bytes than this, once decompressed
-    #[arg(long, value_name = "N", default_value_t = MAX_BYTES)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "N", default_value_t = MAX_BYTES))]
     pub(crate) max_bytes: u64,
     /// Refuse a compressed file that grows more than this many times, past its first 32 MiB
-    #[arg(long, value_name = "RATIO", default_value_t = MAX_EXPANSION)]
+    #[cfg_attr(feature = "cli", arg(long, value_name = "RATIO", default_value_t = MAX_EXPANSION))]
     pub(crate) max_expansion: u64,
 }
 
@@ -191,6 +246,14 @@ impl Default for ReadOptions {
             source_column: None,
             target_column: None,
             weight_column: None,
+            event_column: None,
+            event_weights: None,
+            negative: None,
+            remove: None,
+            time_column: None,
+            time_format: None,
+            no_times: false,
+            needs_times: false,
             weights: None,
             duplicates: Duplicates::Auto,
             numeric_ids: false,
@@ -218,6 +281,10 @@ impl Default for ReadOptions {
 impl ReadOptions {
     pub(super) fn ignores_weights(&self) -> bool {
         self.weights == Some(Weights::Ignore)
+    }
+
+    pub(super) fn has_events(&self) -> bool {
+        self.event_column.is_some() || self.event_weights.is_some()
     }
 
     pub(super) fn chooses_ends(&self) -> bool {

@@ -4,8 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{Fault, ReadError, counted, listed, printable, quoted};
 
+/// Starts each warning that `--strict` lets pass: the graph is the same whatever becomes of its times.
+pub(super) const ABOUT_TIMES: &str = "times: ";
+
 /// How the graph's file was understood.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, utoipa::ToSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(default)]
 pub(crate) struct Reading {
     /// The format, as `--format` names it.
@@ -28,6 +32,16 @@ pub(crate) struct Reading {
     pub(crate) target_column: Option<String>,
     /// The column or attribute that gave the weights.
     pub(crate) weight_column: Option<String>,
+    /// The column whose kinds of event gave the weights, or multiplied them.
+    pub(crate) event_column: Option<String>,
+    /// The column that says when each row happened. Only recommendations use it.
+    pub(crate) time_column: Option<String>,
+    /// The earliest time in it, in ISO 8601, or as a number if the column only counts.
+    pub(crate) first_time: Option<String>,
+    /// The latest time in it.
+    pub(crate) last_time: Option<String>,
+    /// Rows of edges whose time in that column is missing or cannot be read.
+    pub(crate) rows_without_time: u64,
     /// Columns and attributes that play no part in the graph.
     pub(crate) unused_columns: Vec<String>,
     /// What the weights were taken for: `conductance`, `resistance`, `ignored` or `none`.
@@ -44,6 +58,14 @@ pub(crate) struct Reading {
     pub(crate) zero_weight_rows: u64,
     /// Rows without an id or a weight, which `--skip-incomplete` skipped.
     pub(crate) incomplete_rows: u64,
+    /// Rows that were skipped since their kind of event has the weight 0.
+    pub(crate) ignored_event_rows: u64,
+    /// Rows with a negative weight, which `--negative skip` skipped.
+    pub(crate) negative_rows: u64,
+    /// Rows of pairs that `--negative subtract` left at 0 or below, which is no edge. Their nodes are kept.
+    pub(crate) cancelled_rows: u64,
+    /// Rows that `--remove` left out.
+    pub(crate) removed_rows: u64,
     /// Guesses and oddities worth checking, each with the setting that settles it.
     pub(crate) warnings: Vec<String>,
 }
@@ -63,9 +85,29 @@ impl Reading {
             (self.loops_dropped, "self-loop", "dropped"),
             (self.zero_weight_rows, "row", "of weight 0 dropped"),
             (self.incomplete_rows, "incomplete row", "skipped"),
+            (self.ignored_event_rows, "event", "of weight 0 skipped"),
+            (self.negative_rows, "negative row", "skipped"),
+            (self.removed_rows, "row", "removed"),
+            (self.cancelled_rows, "row", "of pairs at 0 or below dropped"),
         ];
         let some = counts.into_iter().filter(|(count, ..)| *count > 0);
         some.map(|(count, noun, fate)| format!("{} {fate}", counted(count, noun))).collect()
+    }
+
+    /// The column of times and their range, in words.
+    pub(crate) fn times(&self) -> Option<String> {
+        let mut parts = vec![format!("column {}", quoted(self.time_column.as_ref()?))];
+        let range = self.first_time.as_ref().zip(self.last_time.as_ref());
+        parts.extend(range.map(|(first, last)| format!("from {first} to {last}")));
+        if self.rows_without_time > 0 {
+            parts.push(format!("{} without one", counted(self.rows_without_time, "row")));
+        }
+        Some(parts.join(", "))
+    }
+
+    /// The warnings for which `--strict` refuses the file.
+    pub(crate) fn grave_warnings(&self) -> Vec<String> {
+        self.warnings.iter().filter(|warning| !warning.starts_with(ABOUT_TIMES)).cloned().collect()
     }
 
     fn summary(&self) -> String {
@@ -84,7 +126,9 @@ impl Reading {
             Some(column) => format!("weights: {}, from column {}", self.weights, quoted(column)),
             None => format!("weights: {}", self.weights),
         });
+        parts.extend(self.event_column.iter().map(|column| format!("events in column {}", quoted(column))));
         parts.extend(self.decimal.iter().map(|mark| format!("decimal {mark}")));
+        parts.extend(self.times().map(|times| format!("times: {times}")));
         if !self.unused_columns.is_empty() {
             parts.push(format!("unused: {}", listed(&self.unused_columns)));
         }

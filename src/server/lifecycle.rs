@@ -8,11 +8,12 @@ use std::time::{Duration, Instant};
 use futures_util::FutureExt;
 use tokio::sync::{Notify, mpsc};
 
+use super::compute::pool::Pool;
+use super::http::{listener, observe};
 use super::metrics::Metrics;
-use super::pool::Pool;
 use super::reload::{self, Supply};
-use super::{App, Settings, listener, observe, routes};
-use crate::control::quota;
+use super::{App, Settings, routes};
+use crate::os::{self, Signal};
 
 const WAITING_RELOADS: usize = 64;
 
@@ -28,9 +29,11 @@ impl Signals {
     pub(crate) fn catch() -> std::io::Result<Arc<Self>> {
         let signals = Arc::new(Self::default());
         let shared = Arc::clone(&signals);
-        let deliver =
-            move |signal| if signal == libc::SIGHUP { &shared.reload } else { &shared.stop }.notify_one();
-        crate::signals::forward(&[libc::SIGTERM, libc::SIGINT, libc::SIGHUP], deliver).map(|()| signals)
+        let deliver = move |signal| match signal {
+            Signal::Stop => shared.stop.notify_one(),
+            Signal::Reload => shared.reload.notify_one(),
+        };
+        os::forward_signals(deliver).map(|()| signals)
     }
 }
 
@@ -51,7 +54,7 @@ async fn serve(mut settings: Settings, signals: &Signals, supply: Supply) -> Res
             tracing::warn!("the {name} key is empty, so it counts as not set");
         }
     }
-    if settings.watch && supply.loader.files() == [None; 2] {
+    if settings.watch && supply.loader.files() == [None; 3] {
         return Err("--watch needs a graph in a file; name one, or drop the flag".into());
     }
     let watched = if settings.watch { Some(reload::stamps(&supply.loader).await) } else { None };
@@ -63,22 +66,22 @@ async fn serve(mut settings: Settings, signals: &Signals, supply: Supply) -> Res
     tracing::info!("listening on http://{address}");
     log_access(&settings, address);
 
+    let cpu_limit = settings.cpu_limit.or_else(os::cpu_limit).filter(|&cores| cores > 0.0);
+    if let Some(cores) = cpu_limit {
+        tracing::info!("slow work keeps under the CPU limit of {cores}");
+    }
     let (reloads, triggers) = mpsc::channel(WAITING_RELOADS);
     let app = Arc::new(App {
         engine: Default::default(),
-        pool: Pool::start(threads, settings.max_queue as usize)?,
-        ledger: Default::default(),
-        metrics: Metrics::new()?,
+        pool: Pool::start(threads, settings.max_queue as usize, cpu_limit)?,
+        memory: Default::default(),
+        metrics: Metrics::new(settings.watch)?,
         background: Default::default(),
         last_deadline: Default::default(),
         reloads,
         settings,
     });
-    observe::declare_series(&app.metrics).await?;
-    if let Some(cores) = app.settings.cpu_limit.or_else(quota::container_limit).filter(|&cores| cores > 0.0) {
-        tracing::info!("slow work keeps under the CPU limit of {cores}");
-        quota::keep_under(cores, Pool::slow_threads(threads));
-    }
+    observe::declare_series(&app.metrics);
     let loading = async {
         reload::load(&app, &supply).await?;
         tracing::info!("try: {}", curl_line(&app, address));

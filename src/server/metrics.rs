@@ -8,22 +8,27 @@ use prometheus::{
     TextEncoder,
 };
 
-use crate::algorithms::Algorithm;
-use crate::engine::{Effort, Engine, Recommendations};
+use crate::engine::{Algorithm, Effort, Engine, Recommendations};
 
 /// The status under which a request is counted when its caller leaves first, as in nginx.
 pub(super) const ABANDONED: u16 = 499;
 
 /// Work on the whole graph. It has the same series as an algorithm, under its own name.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Task {
+pub(crate) enum Task {
     Nearest,
     Matrix,
     Flow,
     Indices,
+    Impact,
+    Potentials,
+    Edges,
+    Centrality,
+    Sparsify,
 }
 
-const TASK_NAMES: [&str; 4] = ["nearest", "matrix", "flow", "indices"];
+const TASK_NAMES: [&str; 9] =
+    ["nearest", "matrix", "flow", "indices", "impact", "potentials", "edges", "centrality", "sparsify"];
 
 struct ByAlgorithm {
     duration: Histogram,
@@ -53,7 +58,7 @@ struct Recommending {
     unknown_ids: IntCounter,
 }
 
-pub(super) struct Metrics {
+pub(crate) struct Metrics {
     registry: Registry,
     requests: IntCounterVec,
     request_duration: HistogramVec,
@@ -62,13 +67,19 @@ pub(super) struct Metrics {
     tasks: [ByAlgorithm; TASK_NAMES.len()],
     recommending: Recommending,
     queue_depth: IntGauge,
+    scratch_bytes: IntGauge,
+    held_bytes: IntGauge,
     nodes: IntGauge,
     edges: IntGauge,
     warnings: IntGauge,
     index_bytes: IntGauge,
     version: IntGaugeVec,
     reloads: IntCounterVec,
+    refused_reloads: IntCounter,
     last_reload_ok: IntGauge,
+    /// Without labels. It has no series unless the rows have dates.
+    newest_row: IntGaugeVec,
+    attribute_rows: IntGauge,
 }
 
 /// 1, 2.5 and 5 times each power of ten, from a microsecond to a minute or so.
@@ -80,7 +91,7 @@ fn buckets() -> Vec<f64> {
 }
 
 impl Metrics {
-    pub(super) fn new() -> prometheus::Result<Self> {
+    pub(super) fn new(watches: bool) -> prometheus::Result<Self> {
         let registry = Registry::new();
         fn add<C: Collector + Clone + 'static>(registry: &Registry, metric: C) -> prometheus::Result<C> {
             registry.register(Box::new(metric.clone())).map(|()| metric)
@@ -111,7 +122,16 @@ impl Metrics {
             Algorithm::all().iter().map(|&own| (own != Algorithm::Auto).then(|| series(own.name())));
         let version =
             IntGaugeVec::new(Opts::new("effres_graph_info", "1 for the graph being served."), &["version"])?;
+        let newest_row =
+            Opts::new("effres_newest_row_timestamp_seconds", "Unix time of the graph's newest row.");
+        gauge("effres_watching", "1 if the files are watched for changes.")?.set(watches.into());
         let metrics = Self {
+            newest_row: add(&registry, IntGaugeVec::new(newest_row, &[])?)?,
+            attribute_rows: gauge("effres_attribute_rows", "Rows in the attributes being served.")?,
+            refused_reloads: total(
+                "effres_reloads_refused_total",
+                "Failed reloads that --max-shrink refused.",
+            )?,
             requests: counter(
                 "effres_http_requests_total",
                 "HTTP requests answered, or abandoned (499).",
@@ -138,6 +158,8 @@ impl Metrics {
                 )?,
             },
             queue_depth: gauge("effres_queue_depth", "Requests waiting for a compute thread.")?,
+            scratch_bytes: gauge("effres_scratch_bytes", "Idle scratch that is kept for later queries.")?,
+            held_bytes: gauge("effres_held_bytes", "Memory held by large requests and unsent replies.")?,
             nodes: gauge("effres_graph_nodes", "Nodes in the graph being served.")?,
             edges: gauge("effres_graph_edges", "Edges in the graph being served.")?,
             warnings: gauge("effres_graph_warnings", "Warnings about the files being served.")?,
@@ -196,13 +218,22 @@ impl Metrics {
         self.index_bytes.set(engine.index_bytes() as i64);
     }
 
-    pub(super) fn serving(&self, engine: &Engine) {
+    pub(super) fn serving(&self, engine: &Engine, newest_row: Option<f64>) {
+        match newest_row {
+            Some(time) => self.newest_row.with_label_values::<&str>(&[]).set(time as i64),
+            None => self.newest_row.reset(),
+        }
+        self.attribute_rows.set(engine.catalogue.load().as_ref().map_or(0, |it| it.facts.rows as i64));
         self.nodes.set(engine.graph.csr.nodes() as i64);
         self.edges.set(engine.graph.csr.edges() as i64);
-        self.warnings.set(engine.warning_count() as i64);
+        self.warnings.set(engine.warnings().len() as i64);
         self.indexed(engine);
         self.version.reset();
         self.version.with_label_values(&[&engine.version]).set(1);
+    }
+
+    pub(super) fn refused_reload(&self) {
+        self.refused_reloads.inc();
     }
 
     pub(super) fn reloaded(&self, ok: bool) {
@@ -210,14 +241,21 @@ impl Metrics {
         self.last_reload_ok.set(ok.into());
     }
 
-    pub(super) fn render(&self, queue_depth: usize) -> prometheus::Result<String> {
+    pub(super) fn render(
+        &self,
+        queue_depth: usize,
+        held_bytes: usize,
+        scratch_bytes: usize,
+    ) -> prometheus::Result<String> {
         self.queue_depth.set(queue_depth as i64);
+        self.scratch_bytes.set(scratch_bytes as i64);
+        self.held_bytes.set(held_bytes as i64);
         let mut families = self.registry.gather();
         // The crate counts whole seconds, whose rate is mostly 0 under light traffic.
         let cpu = families.iter_mut().filter(|family| family.name() == "process_cpu_seconds_total");
         for series in cpu.flat_map(|family| family.mut_metric()) {
             let mut seconds = prometheus::proto::Counter::default();
-            seconds.set_value(crate::control::quota::cpu_time().as_secs_f64());
+            seconds.set_value(crate::os::cpu_time().as_secs_f64());
             series.set_counter(seconds);
         }
         TextEncoder::new().encode_to_string(&families)

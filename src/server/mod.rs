@@ -1,36 +1,23 @@
 //! The HTTP service: the only part that knows of tokio, axum and Prometheus.
 
-mod auth;
-mod body;
-mod call;
-mod connection;
-mod contract;
-mod inline;
+mod compute;
+mod http;
 mod lifecycle;
-mod listener;
 mod metrics;
-mod network;
-mod observe;
 mod page;
-mod pool;
-mod problem;
-mod query;
-mod recommend;
 mod reload;
-mod requests;
 mod routes;
 mod settings;
-mod status;
-mod wishes;
-mod writing;
 
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 use arc_swap::ArcSwapOption;
 use axum::http::HeaderMap;
+use compute::memory::MemoryBudget;
+use compute::pool;
+use http::problem::{Code, Problem};
 pub(crate) use lifecycle::{Signals, run};
-use problem::{Code, Problem};
 pub(crate) use reload::Supply;
 pub(crate) use settings::{DEFAULT_ADDRESS, Settings};
 
@@ -38,16 +25,16 @@ use crate::control::Deadline;
 use crate::engine::Engine;
 
 /// What all requests share.
-struct App {
+pub(crate) struct App {
     settings: Settings,
     /// Empty until the first load ends.
     engine: ArcSwapOption<Engine>,
     pool: pool::Pool,
-    ledger: body::Ledger,
+    memory: MemoryBudget,
     metrics: metrics::Metrics,
     reloads: tokio::sync::mpsc::Sender<reload::Trigger>,
     /// Keeps the work going that follows the latest load.
-    background: std::sync::Mutex<Option<pool::Presence>>,
+    background: std::sync::Mutex<Option<crate::control::CancelGuard>>,
     /// Set when the server begins to drain: no request may compute past it.
     last_deadline: OnceLock<Instant>,
 }

@@ -4,7 +4,7 @@
 //! swaps a pointer. Each request keeps the engine that it began with, and the last one frees it.
 
 use std::sync::{Arc, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use axum::extract::State;
 use axum::http::HeaderMap;
@@ -14,13 +14,12 @@ use tokio::sync::{mpsc, oneshot};
 use utoipa::ToSchema;
 
 use super::App;
-use super::body::{json, to_json};
-use super::pool::Presence;
-use super::problem::{Code, Problem};
-use crate::control::{Crew, Deadline, yield_to_quick_work};
-use crate::engine::{Engine, LoadError, Loader, Stamp};
+use super::http::body::{json, to_json};
+use super::http::problem::{Code, Problem};
+use crate::control::{CancelGuard, Deadline, Helpers, Pacer};
+use crate::engine::{Engine, LoadError, Loaded, Loader, Stamps};
+use crate::os::release_freed_memory;
 use crate::progress::Progress;
-use crate::store::release_freed_memory;
 
 /// Asks for a reload, and may wait to hear how it went.
 pub(super) type Trigger = Option<oneshot::Sender<Result<Reloaded, String>>>;
@@ -30,6 +29,8 @@ pub(super) struct Reloaded {
     graph_version: String,
     /// False if the file still holds the same graph.
     changed: bool,
+    /// About the files that now serve, as in `GET /graph`.
+    warnings: Vec<String>,
 }
 
 /// A loader, and what gives each of its loads a way to show its progress.
@@ -42,27 +43,30 @@ pub(crate) struct Supply {
 /// Loads the graph and makes it the one that is served.
 pub(super) async fn load(app: &Arc<App>, supply: &Supply) -> Result<Reloaded, String> {
     let (start, supply, serving) = (Instant::now(), supply.clone(), app.engine().ok());
-    let threads = supply.loader.source.threads;
+    let (threads, pacer) = (supply.loader.source.threads, app.pool.pacer.clone());
     let loaded = tokio::task::spawn_blocking(move || {
-        let engine = supply.loader.load(serving.as_ref(), &*(supply.progress)())?;
-        let is_new = serving.as_ref().is_none_or(|serving| !Arc::ptr_eq(serving, &engine));
+        let Loaded { engine, is_new } = supply.loader.load(serving.as_ref(), &*(supply.progress)())?;
         // While an old graph serves there is no hurry, and no route need wait after the swap.
         let is_next = is_new && serving.is_some();
         if is_next {
-            engine.prepare_diagonal(&Deadline::never(), &Crew::solo());
+            engine.prepare_diagonal(&Deadline::never(), &Helpers::none());
         }
         // Without a pair index, recommending is all that there is to be ready for.
         if is_next || !engine.parts.pairs {
-            prepare_recommender(&engine, threads, &Deadline::never());
+            prepare_recommender(&engine, threads, &pacer, &Deadline::never());
         }
-        Ok::<_, LoadError>((engine, is_new))
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        Ok::<_, LoadError>((engine.newest_row(now.as_secs_f64()), engine, is_new))
     });
     let loaded = loaded.await.map_err(|error| format!("loading failed: {error}"))?;
-    let (engine, is_new) = loaded.map_err(|error| error.to_string())?;
+    if let Err(LoadError::Shrunk(_)) = loaded {
+        app.metrics.refused_reload();
+    }
+    let (newest_row, engine, is_new) = loaded.map_err(|error| error.to_string())?;
     if is_new {
         engine.log();
     }
-    app.metrics.serving(&engine);
+    app.metrics.serving(&engine, newest_row);
     let old = app.engine.swap(Some(Arc::clone(&engine)));
     if is_new {
         finish_in_background(app, &engine, threads);
@@ -80,16 +84,18 @@ pub(super) async fn load(app: &Arc<App>, supply: &Supply) -> Result<Reloaded, St
     Ok(Reloaded {
         graph_version: engine.version.clone(),
         changed: old.is_none_or(|old| old.version != engine.version),
+        warnings: engine.warnings(),
     })
 }
 
-fn prepare_recommender(engine: &Engine, threads: usize, deadline: &Deadline) {
+fn prepare_recommender(engine: &Engine, threads: usize, pacer: &Pacer, deadline: &Deadline) {
     if !engine.lacks_recommender() {
         return;
     }
+    let pacer = pacer.clone();
     match rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
-        .start_handler(|_| yield_to_quick_work())
+        .start_handler(move |_| pacer.slow_this_thread())
         .build()
     {
         Ok(pool) => pool.install(|| engine.prepare_recommender(deadline)),
@@ -99,19 +105,20 @@ fn prepare_recommender(engine: &Engine, threads: usize, deadline: &Deadline) {
 
 /// Does what readiness need not wait for. The next graph stops it, so that it keeps no old one alive.
 fn finish_in_background(app: &Arc<App>, engine: &Arc<Engine>, threads: usize) {
-    let presence = Presence(Deadline::never());
+    let presence = CancelGuard(Deadline::never());
     // Each has a thread of its own, so that neither route waits for what the other needs.
-    let jobs: [fn(&Engine, usize, &Deadline); 2] = [prepare_recommender, |engine, _, deadline| {
-        yield_to_quick_work();
-        engine.prepare_diagonal(deadline, &Crew::solo());
-        if engine.parts.pairs {
-            engine.measure_spectrum(deadline);
-        }
-    }];
+    let jobs: [fn(&Engine, usize, &Pacer, &Deadline); 2] =
+        [prepare_recommender, |engine, _, pacer, deadline| {
+            pacer.slow_this_thread();
+            engine.prepare_diagonal(deadline, &Helpers::none());
+            if engine.parts.pairs {
+                engine.measure_spectrum(deadline);
+            }
+        }];
     for job in jobs {
         let (app, engine, deadline) = (Arc::clone(app), Arc::clone(engine), presence.0.within(Duration::MAX));
         let started = std::thread::Builder::new().name("effres-prepare".into()).spawn(move || {
-            job(&engine, threads, &deadline);
+            job(&engine, threads, &app.pool.pacer, &deadline);
             if let Ok(serving) = app.engine() {
                 app.metrics.indexed(&serving);
             }
@@ -140,7 +147,7 @@ pub(super) async fn on_demand(app: &Arc<App>, supply: &Supply, mut triggers: mps
     }
 }
 
-pub(super) async fn stamps(loader: &Arc<Loader>) -> [Stamp; 2] {
+pub(super) async fn stamps(loader: &Arc<Loader>) -> Stamps {
     let loader = Arc::clone(loader);
     tokio::task::spawn_blocking(move || loader.stamps()).await.unwrap_or_default()
 }
@@ -148,11 +155,11 @@ pub(super) async fn stamps(loader: &Arc<Loader>) -> [Stamp; 2] {
 /// Polls, since change notices miss network volumes and the link swaps that Kubernetes makes.
 pub(super) async fn watch(
     loader: &Arc<Loader>,
-    mut loaded: [Stamp; 2],
+    mut loaded: Stamps,
     every: Duration,
     triggers: &mpsc::Sender<Trigger>,
 ) {
-    let mut previous = <[Stamp; 2]>::default();
+    let mut previous = Stamps::default();
     loop {
         tokio::time::sleep(every).await;
         let now = stamps(loader).await;
@@ -167,7 +174,7 @@ pub(super) async fn watch(
 /// Read the configured files again
 ///
 /// Answers when the new graph serves. If the file cannot be read, the old graph goes on serving.
-/// If only the attributes have changed, no index is built.
+/// If the files still hold the same graph, no index is built.
 #[utoipa::path(post, path = "/admin/reload", tag = "admin", responses((status = 200, description = "The graph now being served.", body = Reloaded)))]
 pub(super) async fn reload(State(app): State<Arc<App>>, headers: HeaderMap) -> Result<Response, Problem> {
     let off = || {

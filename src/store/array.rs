@@ -2,31 +2,34 @@
 
 use std::any::Any;
 use std::ops::{Deref, DerefMut};
+use std::ptr::NonNull;
 use std::sync::Arc;
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-const HUGE_PAGE: usize = 2 << 20;
+use crate::os::{HUGE_PAGE, advise_huge_pages};
 
 #[derive(Clone)]
 pub(crate) struct Array<T: Pod> {
-    /// Borrowed from `_owner`, and never handed out for longer than `self` lives.
-    items: &'static [T],
+    /// A shared borrow of `_owner`'s contents.
+    items: NonNull<[T]>,
     _owner: Arc<dyn Any + Send + Sync>,
 }
+
+// SAFETY: it gives only `&[T]`, which may cross threads if `T` is `Sync`, and its owner is `Send` and `Sync`.
+unsafe impl<T: Pod + Sync> Send for Array<T> {}
+// SAFETY: as above.
+unsafe impl<T: Pod + Sync> Sync for Array<T> {}
 
 impl<T: Pod> Array<T> {
     /// The slice that `select` finds in `owner`, which is kept alive with it.
     pub(crate) fn within<O: Any + Send + Sync>(owner: Arc<O>, select: impl FnOnce(&O) -> &[T]) -> Self {
-        let items: *const [T] = select(&owner);
-        // SAFETY: the slice is a shared borrow of the `Arc`'s contents, which neither move nor
-        // change while `_owner` holds them, and `deref` ties every use to `self`.
-        Self { items: unsafe { &*items }, _owner: owner }
+        Self { items: NonNull::from(select(&owner)), _owner: owner }
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        size_of_val(self.items)
+        size_of_val::<[T]>(self)
     }
 }
 
@@ -35,7 +38,8 @@ impl<T: Pod> Deref for Array<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        self.items
+        // SAFETY: it points into the `Arc`'s contents, which neither move nor change while `_owner` holds them.
+        unsafe { self.items.as_ref() }
     }
 }
 
@@ -76,14 +80,18 @@ impl<T: Pod> Buffer<T> {
     pub(crate) fn zeroed(len: usize) -> Self {
         let bytes = len * size_of::<T>();
         if bytes >= HUGE_PAGE / 2
-            && let Ok(pages) = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE))
+            && let Ok(mut pages) = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE))
         {
-            // Only a hint: a kernel without huge pages refuses it, and all still works.
-            #[cfg(target_os = "linux")]
-            let _ = pages.advise(memmap2::Advice::HugePage);
+            advise_huge_pages(&mut pages);
             return Self::Pages(pages, bytes);
         }
         Self::Heap(vec![T::zeroed(); len])
+    }
+}
+
+impl<T> FromIterator<T> for Buffer<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        Self::Heap(items.into_iter().collect())
     }
 }
 
@@ -121,34 +129,20 @@ pub(crate) fn scratch_zeros<T: Pod>(len: usize) -> Vec<T> {
     for page in pages.iter_mut().skip(CLEARED_AT_ONCE) {
         *std::hint::black_box(&mut page[0]) = 0;
     }
-    #[cfg(target_os = "linux")]
-    if !pages.is_empty() {
-        // SAFETY: the range lies within the vector, and the hint changes none of its bytes.
-        unsafe { libc::madvise(pages.as_mut_ptr().cast(), size_of_val(pages), libc::MADV_HUGEPAGE) };
-    }
+    advise_huge_pages(pages.as_flattened_mut());
     zeros
 }
 
-/// Makes large blocks go back to the system when they are freed. Left alone, glibc raises the size from which it does
-/// so to 32 MiB, and the build's scratch then stays as holes between the index's arrays.
-pub(crate) fn map_large_blocks() {
-    // SAFETY: it takes no pointer, and changes only where later blocks are put.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    unsafe {
-        const LARGE_BYTES: libc::c_int = 4 << 20;
-        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BYTES);
-        // Twice as much, as glibc itself would keep, so that requests reuse their buffers.
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * LARGE_BYTES);
+/// Starts loading each cache line that the range lies on.
+#[inline(always)]
+pub(crate) fn prefetch_range<T>(items: &[T], range: std::ops::Range<usize>) {
+    const LINE_BYTES: usize = 64;
+    let mut index = range.start;
+    while index < range.end {
+        prefetch(items, index);
+        index += LINE_BYTES / size_of::<T>();
     }
-}
-
-/// Building frees many small blocks, which glibc would otherwise keep for good.
-pub(crate) fn release_freed_memory() {
-    // SAFETY: it takes no pointer, and may be called from any thread.
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    unsafe {
-        libc::malloc_trim(0);
-    }
+    prefetch(items, range.end.wrapping_sub(1));
 }
 
 /// Starts loading `items[index]` into the cache. An index out of range is harmless.

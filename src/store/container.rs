@@ -1,4 +1,4 @@
-//! The snapshot file: named arrays between a header and a checksum. `docs/snapshots.md` has the layout.
+//! The snapshot file: named arrays between a header and a checksum. `docs/internals/snapshot-format.md` has the layout.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::Array;
-use super::mapping::Mapping;
+use crate::os::{Mapping, ordinary_permissions};
 
 const MAGIC: [u8; 8] = *b"\x89EFFRES\n";
 const VERSION: u32 = 1;
@@ -82,9 +82,9 @@ impl<'a> Writer<'a> {
 
     /// Writes beside `path` and renames, so that `path` is always one whole snapshot or the other.
     pub(crate) fn replace(&self, path: &Path) -> io::Result<()> {
-        let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // An ordinary file's permissions, not a temporary one's: other users' replicas must read it.
-        let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o666);
+        let permissions = ordinary_permissions();
         let aside = tempfile::Builder::new()
             .prefix(".effres-")
             .suffix(".partial")
@@ -143,6 +143,17 @@ impl Reader {
             at = start + (size as usize).next_multiple_of(BLOCK);
         }
         Ok(Self { mapping, sections })
+    }
+
+    /// A copy of each section, in order of name.
+    #[cfg(any(test, fuzzing))]
+    pub(crate) fn sections(&self) -> Vec<(String, Vec<u8>)> {
+        let copy = |(name, range): (&Vec<u8>, &Range<usize>)| {
+            (String::from_utf8_lossy(name).into_owned(), self.mapping[range.clone()].to_vec())
+        };
+        let mut sections: Vec<_> = self.sections.iter().map(copy).collect();
+        sections.sort();
+        sections
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {

@@ -1,8 +1,9 @@
-//! Flat arrays that are either built in memory or mapped from a snapshot.
+//! Flat arrays that are either built in memory or mapped from a snapshot, and scratch that is lent out.
 
 mod array;
 mod container;
-mod mapping;
+mod workspaces;
 
-pub(crate) use array::{Array, Buffer, map_large_blocks, prefetch, release_freed_memory, scratch_zeros};
+pub(crate) use array::{Array, Buffer, prefetch, prefetch_range, scratch_zeros};
 pub(crate) use container::{Reader, SnapshotError, Writer, is_snapshot};
+pub(crate) use workspaces::{Workspace, Workspaces};

@@ -53,6 +53,12 @@ impl Network {
         Self::plain(nodes, across.chain((columns..nodes).map(|node| (node - columns, node))))
     }
 
+    pub(crate) fn cube(side: usize) -> Self {
+        let steps = (0..side.pow(3)).flat_map(|node| [1, side, side * side].map(|step| (node, step)));
+        let inside = steps.filter(|(node, step)| node / step % side < side - 1);
+        Self::plain(side.pow(3), inside.map(|(node, step)| (node, node + step)))
+    }
+
     /// Heavy-tailed, and perhaps disconnected.
     pub(crate) fn random(nodes: usize, edges: usize, seed: u64) -> Self {
         let mut random = Random::seed_from_u64(seed);
@@ -146,7 +152,7 @@ impl Network {
         let mut builder = Builder::default();
         let handles: Vec<u32> = (0..self.nodes).map(|node| builder.node(&name(node)).unwrap()).collect();
         self.edges.iter().for_each(|&(a, b, weight)| builder.edge(handles[a], handles[b], weight).unwrap());
-        builder.finish(Repeats::Sum, sides).0
+        builder.finish(Repeats::Sum, sides, None).0
     }
 
     /// As `engine`, but nodes below `users` are named `user:0` and so on, and the others `item:…`.

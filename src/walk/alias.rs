@@ -1,4 +1,4 @@
-//! Walker's alias tables, which make a weighted step cost one look-up like an unweighted one.
+//! Walker's alias tables (1977), which make a weighted step cost one look-up like an unweighted one.
 
 use bytemuck::{Pod, Zeroable};
 

@@ -3,6 +3,8 @@
 mod alias;
 mod bounds;
 mod gradual;
+#[cfg(test)]
+mod rate;
 mod schedule;
 mod spectrum;
 mod swarm;

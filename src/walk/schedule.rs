@@ -1,4 +1,4 @@
-//! Runs numbered batches of walks on the crew, and folds them in order.
+//! Runs numbered batches of walks on the helpers, and folds them in order.
 //!
 //! A batch's random stream comes from the seed and its number, and waves have fixed sizes, so neither
 //! the answer nor the count of work depends on the threads.
@@ -10,7 +10,7 @@ use rand::SeedableRng;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::swarm::Random;
-use crate::control::{Crew, Deadline};
+use crate::control::{Deadline, Helpers};
 
 /// Waves grow to this many batches, so that waiting for the last of one costs little.
 const MOST_WAVE: u64 = 128;
@@ -57,7 +57,7 @@ impl Batch<'_> {
 }
 
 pub(crate) struct Schedule<'a> {
-    crew: &'a Crew,
+    helpers: &'a Helpers,
     deadline: &'a Deadline,
     seed: u64,
     most_steps: u64,
@@ -74,7 +74,7 @@ pub(crate) struct Schedule<'a> {
 impl<'a> Schedule<'a> {
     /// `subject` is what the walks are about, so that one seed gives different pairs unrelated walks.
     pub(crate) fn new(
-        crew: &'a Crew,
+        helpers: &'a Helpers,
         deadline: &'a Deadline,
         seed: u64,
         subject: [u32; 2],
@@ -82,7 +82,7 @@ impl<'a> Schedule<'a> {
     ) -> Self {
         let seed = xxh3_64_with_seed(bytemuck::bytes_of(&subject), seed);
         Self {
-            crew,
+            helpers,
             deadline,
             seed,
             most_steps: most_steps.unwrap_or(u64::MAX),
@@ -117,7 +117,7 @@ impl<'a> Schedule<'a> {
             }
             let (began, wave) = (Instant::now(), Self::wave_after(done).end.min(batches.end) - done);
             let most_steps = (self.most_steps - self.steps) / wave;
-            let results = self.crew.map(wave as usize, |place| {
+            let results = self.helpers.map(wave as usize, |place| {
                 let seed = xxh3_64_with_seed(&(self.started + place as u64).to_le_bytes(), self.seed);
                 let index = done + place as u64;
                 let mut batch = Batch {

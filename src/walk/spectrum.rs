@@ -11,12 +11,12 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::gradual::{Gradual, Helper};
+use super::gradual::{Gradual, Stepper};
 use super::tridiagonal::Tridiagonal;
 use crate::control::Deadline;
 use crate::graph::{Components, Csr, Graph};
 use crate::index::outflow;
-use crate::index::simd::{add_scaled, dot};
+use crate::linalg::{add_scaled, dot};
 
 /// The chance that a bound is wrong.
 const RISK: f64 = 1e-12;
@@ -49,12 +49,12 @@ impl Spectrum {
 /// Each component's spectrum, measured when it is first needed.
 pub(crate) struct Spectra {
     by_component: Mutex<HashMap<u32, Arc<Gradual<Spectrum>>>>,
-    helper: Helper,
+    stepper: Stepper,
 }
 
 impl Spectra {
     pub(super) fn new(csr: &Csr) -> Self {
-        Self { by_component: Mutex::default(), helper: Helper::new(csr) }
+        Self { by_component: Mutex::default(), stepper: Stepper::new(csr) }
     }
 
     fn of(&self, graph: &Graph, node: u32) -> Arc<Gradual<Spectrum>> {
@@ -83,7 +83,7 @@ impl Spectra {
 
     /// The spectrum of the component of `node`, which has an edge, unless the deadline comes first.
     pub(crate) fn measure(&self, graph: &Graph, node: u32, deadline: &Deadline) -> Option<Spectrum> {
-        self.of(graph, node).finish(&self.helper, deadline).copied()
+        self.of(graph, node).finish(&self.stepper, deadline).copied()
     }
 }
 
@@ -106,7 +106,7 @@ struct Lanczos {
 
 impl Lanczos {
     fn new(csr: &Csr, components: &Components, node: u32, seed: u64) -> Self {
-        let nodes = components.members(node);
+        let nodes = components.members(csr, node);
         let component = components.of(node);
         let roots = || nodes.iter().map(|&node| csr.degree(node).sqrt());
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);

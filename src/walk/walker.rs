@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::gradual::{Gradual, Helper};
+use super::gradual::{Gradual, Stepper};
 use super::spectrum::Spectra;
 use super::tables::Tables;
 use crate::control::Deadline;
@@ -12,12 +12,12 @@ use crate::graph::{Csr, Graph};
 pub(crate) struct Walker {
     pub(crate) spectra: Spectra,
     tables: OnceLock<Arc<Gradual<Tables>>>,
-    helper: Helper,
+    stepper: Stepper,
 }
 
 impl Walker {
     pub(crate) fn new(csr: &Csr) -> Self {
-        Self { spectra: Spectra::new(csr), tables: OnceLock::new(), helper: Helper::new(csr) }
+        Self { spectra: Spectra::new(csr), tables: OnceLock::new(), stepper: Stepper::new(csr) }
     }
 
     /// The tables, unless the deadline comes before they are built.
@@ -26,6 +26,6 @@ impl Walker {
             let (csr, components) = (graph.csr.clone(), graph.components.clone());
             Gradual::new(move || Some(Tables::new(&csr, &components)))
         };
-        self.tables.get_or_init(begin).finish(&self.helper, deadline)
+        self.tables.get_or_init(begin).finish(&self.stepper, deadline)
     }
 }

@@ -1,4 +1,4 @@
-//! Random spanning trees by Wilson's algorithm, several at once.
+//! Random spanning trees by Wilson's algorithm (1996), several at once.
 //!
 //! From each node not yet in the tree, walk until the tree is hit, remembering only the last exit from
 //! every node. Those exits are the walk with its loops erased, and they join the tree. The erased loops

@@ -1,5 +1,6 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -31,7 +32,7 @@ impl Folder {
         let mut command = Command::new(env!("CARGO_BIN_EXE_effres"));
         let settings = line
             .split(' ')
-            .map_while(|word| word.split_once('=').filter(|(name, _)| name.starts_with("EFFRES_")));
+            .map_while(|word| word.split_once('=').filter(|(name, _)| name.starts_with(char::is_uppercase)));
         command
             .env_clear()
             .envs(settings.clone())
@@ -63,8 +64,11 @@ impl Folder {
 
     /// A server that is listening, and perhaps not yet ready.
     pub fn start(&self, line: &str) -> Server {
+        Self::launch(self.command(line))
+    }
+
+    fn launch(mut command: Command) -> Server {
         let log = tempfile::NamedTempFile::new().unwrap();
-        let mut command = self.command(line);
         let process = command
             .env("EFFRES_LISTEN", "127.0.0.1:0")
             .stdout(Stdio::null())
@@ -82,9 +86,20 @@ impl Folder {
     }
 
     pub fn serve(&self, line: &str) -> Server {
-        let server = self.start(line);
-        eventually("the server is ready", || server.get("/readyz").status == 200);
-        server
+        self.start(line).when_ready()
+    }
+
+    /// A server that aborts if it allocates more than `bytes`, where the system enforces that.
+    pub fn serve_within(&self, bytes: u64, line: &str) -> Server {
+        let (mut command, cap) = (self.command(line), libc::rlimit { rlim_cur: bytes, rlim_max: bytes });
+        // SAFETY: between fork and exec it makes one system call, on a value that it owns.
+        unsafe {
+            command.pre_exec(move || {
+                libc::setrlimit(libc::RLIMIT_DATA, &cap);
+                Ok(())
+            })
+        };
+        Self::launch(command).when_ready()
     }
 }
 
@@ -110,12 +125,26 @@ pub struct Reply {
     pub text: String,
 }
 
+fn unchunked(mut chunks: &str) -> String {
+    let mut text = String::new();
+    loop {
+        let (size, rest) = chunks.split_once("\r\n").expect("the stream was cut short");
+        let size = usize::from_str_radix(size, 16).unwrap();
+        if size == 0 {
+            return text;
+        }
+        text += &rest[..size];
+        chunks = &rest[size + 2..];
+    }
+}
+
 impl Reply {
     pub fn read(mut stream: TcpStream) -> Self {
         let mut all = String::new();
         stream.read_to_string(&mut all).unwrap();
         let (head, text) = all.split_once("\r\n\r\n").unwrap();
-        Self { status: head[9..12].parse().unwrap(), head: head.into(), text: text.into() }
+        let text = if head.contains("transfer-encoding: chunked") { unchunked(text) } else { text.into() };
+        Self { status: head[9..12].parse().unwrap(), head: head.into(), text }
     }
 
     pub fn header(&self, name: &str) -> Option<&str> {
@@ -150,6 +179,11 @@ impl Reply {
 }
 
 impl Server {
+    fn when_ready(self) -> Self {
+        eventually("the server is ready", || self.get("/readyz").status == 200);
+        self
+    }
+
     /// Sends a request without waiting for its reply. `headers` are whole lines.
     pub fn send(&self, method_and_path: &str, headers: &str, body: &str) -> TcpStream {
         let mut stream = TcpStream::connect(&self.address).unwrap();

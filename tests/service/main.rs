@@ -3,7 +3,12 @@
 mod api;
 mod commands;
 mod harness;
+mod limits;
 mod network;
 mod operation;
 mod recommending;
 mod reloading;
+mod rules;
+mod shop;
+mod tables;
+mod times;

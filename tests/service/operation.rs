@@ -121,6 +121,14 @@ fn the_port_answers_before_the_graph_is_loaded() {
 }
 
 #[test]
+fn an_idle_connection_is_closed_after_its_own_timeout() {
+    let server = Folder::new().serve("EFFRES_IDLE_TIMEOUT_MS=100 serve --read-timeout-ms 600000");
+    let mut stream = open(&server, PROBE);
+    assert!(short_reply(&stream).unwrap().starts_with("HTTP/1.1 200"));
+    assert_eq!(stream.read(&mut [0]).unwrap(), 0);
+}
+
+#[test]
 fn a_caller_that_dawdles_is_dropped() {
     let server = Folder::new().serve("serve --read-timeout-ms 200");
     let partial = |start| open(&server, start);

@@ -16,7 +16,7 @@ fn shop() -> (Folder, Server) {
 }
 
 /// The items' numbers, with a star on those that popularity put there.
-fn items(reply: &Value) -> String {
+pub fn items(reply: &Value) -> String {
     let show = |result: &Value| {
         let star = if result["popular"] == true { "*" } else { "" };
         format!("{}{star}", result["node"].as_str().unwrap().split_once(':').unwrap().1)
@@ -28,27 +28,27 @@ fn items(reply: &Value) -> String {
 fn users_visitors_and_baskets_all_get_a_list() {
     let (_folder, server) = shop();
     let ask = |body: Value| server.post("/recommend", body).json();
-    assert_eq!(items(&ask(json!({"source": "user:1"}))), "4 3 5* 6* 7*");
+    assert_eq!(items(&ask(json!({"source": "user:1"}))), "4 3 5* 6* 7* 9*");
     assert_eq!(ask(json!({"seeds": ["item:2", "item:1"]})), ask(json!({"source": "user:1"})));
     assert_eq!(items(&ask(json!({"source": "item:5", "k": 3}))), "5 2 1*");
     assert_eq!(items(&ask(json!({"source": "user:1", "include_seen": true, "k": 2}))), "1 2");
     assert_eq!(
         items(&ask(json!({"source": "user:1", "seeds": [{"node": "item:5", "weight": -2}]}))),
-        "3 6* 7* 4"
+        "3 6* 7* 4 9*"
     );
 
     let stranger = ask(json!({"source": "user:9", "seeds": [7, 7], "exclude": ["item:4", "x"], "k": 3}));
     assert_eq!((items(&stranger), &stranger["unknown"]), ("1* 2* 5*".into(), &json!(["user:9", "7", "x"])));
     let chosen =
-        ask(json!({"source": "user:1", "candidates": ["item:7", "item:3", "item:1", "user:2", "item:9"]}));
-    assert_eq!((items(&chosen), &chosen["unknown"]), ("3 7*".into(), &json!(["item:9"])));
+        ask(json!({"source": "user:1", "candidates": ["item:7", "item:3", "item:1", "user:2", "item:8"]}));
+    assert_eq!((items(&chosen), &chosen["unknown"]), ("3 7*".into(), &json!(["item:8"])));
     let explained =
         ask(json!({"seeds": ["item:3", {"node": "item:5", "weight": 3}], "explain": true, "k": 4}));
     assert_eq!(explained["results"][0]["because"], json!(["item:5", "item:3"]));
     assert_eq!(explained["results"][3]["because"], json!([]));
 
     let page = |offset: usize| items(&ask(json!({"source": "user:1", "k": 2, "offset": offset})));
-    assert_eq!([page(0), page(2), page(4), page(998)], ["4 3", "5* 6*", "7*", ""]);
+    assert_eq!([page(0), page(2), page(4), page(998)], ["4 3", "5* 6*", "7* 9*", ""]);
     assert!(server.metric("effres_recommend_unknown_ids_total") == 4.0);
     assert!(server.metric("effres_recommend_popular_results_total") > 0.0);
 }
@@ -191,14 +191,12 @@ fn the_commands_give_the_lists_and_judge_them() {
 #[test]
 fn doubts_about_the_attributes_and_the_test_rows_are_told() {
     let folder = Folder::new();
-    folder.put("ratings.csv", RATINGS).put("ranked.csv", "rank,movieId,title\n1,3,Solaris\n");
+    folder.put("ratings.csv", RATINGS).put("ranked.csv", "title,rank,code\nSolaris,1,3\n");
     let line = "serve ratings.csv --attributes ranked.csv";
-    assert_eq!(folder.serve(line).metric("effres_graph_warnings"), 1.0);
-    assert!(
-        folder
-            .refusal("recommend ratings.csv user:1 --attributes ranked.csv --strict")
-            .contains("\"movieId\"")
-    );
+    assert_eq!(folder.serve(line).metric("effres_graph_warnings"), 2.0);
+    let line = "recommend ratings.csv user:1 --attributes ranked.csv --strict --where title=Solaris";
+    assert!(folder.refusal(line).contains("--id-column"));
+    assert_eq!(items(&folder.json(&format!("{line} --id-column code"))), "3");
 
     folder.put("test.csv", "1,3\n3,1\n");
     let log = String::from_utf8(folder.run("evaluate ratings.csv --test test.csv").stderr).unwrap();

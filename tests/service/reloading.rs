@@ -16,7 +16,9 @@ fn cycle_served(server: &Server) -> usize {
 #[test]
 fn fifty_reloads_under_load_fail_no_request_mix_no_versions_and_free_old_graphs() {
     let folder = Folder::new();
-    let server = folder.put("g", cycle(20_000)).serve("EFFRES_ADMIN_KEY=admin serve g --threads 2");
+    // glibc keeps some free memory in each of its arenas, which would look like a leak until all are in use.
+    let command = "MALLOC_ARENA_MAX=1 EFFRES_ADMIN_KEY=admin serve g --threads 2";
+    let server = folder.put("g", cycle(20_000)).serve(command);
     let (done, mut memory) = (AtomicBool::new(false), Vec::new());
     let seen = std::thread::scope(|scope| {
         let caller = scope.spawn(|| {

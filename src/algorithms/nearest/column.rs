@@ -4,13 +4,11 @@
 //! `e √G(t, t)`, and `L⁺(s, t)` by at most `e √L⁺(t, t)`.
 
 use super::rank::Scored;
-use super::score::{Score, cosine_tolerance};
+use super::score::cosine_tolerance;
 use crate::algorithms::diagonal::{Diagonal, Entry, Grounding};
-use crate::algorithms::{Interval, Options};
-use crate::control::Deadline;
+use crate::algorithms::{Algorithm, Context, Interval, Options};
 use crate::graph::Graph;
-use crate::index::{Index, Potentials, Sum, potentials};
-use crate::store::Buffer;
+use crate::index::{Index, Potentials};
 
 /// The margin of the quick tests, far above any rounding.
 const COARSE: f64 = 1e-8;
@@ -19,13 +17,27 @@ const SQUARED_REACH: f64 = 4.1;
 /// The share of the error allowed that the solve may take, by resistance and by cosine. The diagonal gets the rest.
 const RESISTANCE_SHARE: f64 = 0.5;
 const COSINE_SHARE: f64 = 0.7;
+/// For lengths, the solve's error is measured against this many times the least `L⁺(t, t) / √G(t, t)` of the source's
+/// neighbours. It then takes a fifth of what such a node's length may be off, which leaves room for shorter ones.
+const LENGTHS_SCALE: f64 = 2.0;
+/// Each halving of the error costs about an iteration, so one odd neighbour may ask for only four.
+const MOST_TIGHTENING: f64 = 16.0;
+
+/// What the solve must be tight enough for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Aim {
+    Resistances,
+    Cosines,
+    /// Cosines whose nodes' lengths will come from their resistances to the source, by `entry_from`.
+    Lengths,
+}
 
 pub(super) struct Column<'a> {
     graph: &'a Graph,
     index: &'a Index,
     diagonal: Option<&'a Diagonal>,
     grounding: Grounding,
-    potentials: Potentials,
+    potentials: Potentials<'a>,
     /// The source's own entry, from the solve.
     source: Entry,
     /// The energy norm of the solve's error.
@@ -40,37 +52,38 @@ pub(super) struct Column<'a> {
 
 impl<'a> Column<'a> {
     pub(super) fn solve(
-        graph: &'a Graph,
-        index: &'a Index,
+        Context { graph, index, deadline, .. }: Context<'a>,
         diagonal: Option<&'a Diagonal>,
         source: u32,
-        score: Score,
+        aim: Aim,
         options: &Options,
-        deadline: &Deadline,
     ) -> Self {
         let tolerance = options.tolerance;
         let unknown = Grounding { mean: 0.0, error: f64::INFINITY, node: source.into() };
         let grounding = diagonal.map_or(unknown, |diagonal| diagonal.grounding(graph, source));
         let mean = diagonal.map_or(0.0, |diagonal| diagonal.entries[source as usize].mean);
-        let mut currents = Buffer::zeroed(graph.csr.nodes());
-        currents[index.peel.position(source) as usize] = [1.0];
-        let is_enough = |own: f64, squared_error: f64| match score {
+        let bearable = diagonal.filter(|_| aim == Aim::Lengths).map_or(f64::INFINITY, |diagonal| {
+            let entries = graph.csr.neighbors(source).iter().map(|&node| diagonal.entries[node as usize]);
+            let scales = entries.map(|entry| grounding.likely_least(entry) / entry.estimate.sqrt());
+            LENGTHS_SCALE * scales.fold(f64::INFINITY, f64::min)
+        });
+        let is_enough = |own: f64, squared_error: f64| match aim {
             // Nodes that this leaves in doubt get a query of their own.
             // `own` starts from zero, so the error is scaled by its upper bound.
-            Score::Resistance => {
+            Aim::Resistances => {
                 (squared_error * (own + squared_error)).sqrt() <= RESISTANCE_SHARE * tolerance.at(own)
             }
-            Score::Cosine => {
+            Aim::Cosines | Aim::Lengths => {
                 let length = (own - 2.0 * mean + grounding.mean).max(0.0).sqrt();
-                squared_error.sqrt() <= COSINE_SHARE * cosine_tolerance(tolerance, 0.0) * length
+                let scale = bearable.min(length).max(length / MOST_TIGHTENING);
+                squared_error.sqrt() <= COSINE_SHARE * cosine_tolerance(tolerance, 0.0) * scale
             }
         };
-        let potentials = potentials(index, currents, Some(options.risk()), is_enough, deadline);
+        let risk = (options.algorithm != Algorithm::Exact).then(|| options.risk());
+        let potentials = index.solve([(source, 1.0)], risk, is_enough, deadline);
         let (energy, rounding) = (potentials.energy, index.rounding);
         let own = Interval { lower: energy.lower, upper: energy.upper }.widened(rounding);
-        // Potentials are zero in other components.
-        let sum = Sum::of(potentials.values.as_flattened().iter().copied());
-        let offset = sum / f64::from(graph.components.of(source).nodes) - grounding.mean;
+        let offset = potentials.sum() / f64::from(graph.components.of(source).nodes) - grounding.mean;
         let source = Entry::new(own.nearest(energy.known), own, mean);
         let length = root(grounding.centred(source));
         let error = energy.error.sqrt();
@@ -92,10 +105,6 @@ impl<'a> Column<'a> {
             .map_or_else(|| Entry::unprepared(self.graph, node), |diagonal| diagonal.entries[node as usize])
     }
 
-    fn across(&self, node: u32) -> f64 {
-        self.potentials.values[self.index.peel.position(node) as usize][0]
-    }
-
     /// The most that the solve's error moves the resistance to a node with this entry.
     pub(super) fn resistance_error(&self, own: Entry) -> f64 {
         2.0 * self.error * own.upper.sqrt()
@@ -105,7 +114,7 @@ impl<'a> Column<'a> {
     #[inline]
     pub(super) fn resistance_within(&self, node: u32, cut: f64) -> Option<Scored> {
         let own = self.entry(node);
-        let excess = self.source.lower + own.lower - 2.0 * self.across(node) - cut;
+        let excess = self.source.lower + own.lower - 2.0 * self.potentials.at(node) - cut;
         let is_beyond = excess > COARSE * (cut + own.upper)
             && excess.powi(2) > SQUARED_REACH * self.error.powi(2) * own.upper;
         (!is_beyond).then(|| self.resistance(node, own))
@@ -124,7 +133,7 @@ impl<'a> Column<'a> {
     /// `−L⁺(s, t)`, and a bound on its error apart from the solve's.
     #[inline]
     fn negated_product(&self, node: u32, own: Entry) -> (f64, f64) {
-        let across = self.across(node);
+        let across = self.potentials.at(node);
         let error =
             2.0 * self.grounding.mean_error(own) + self.index.rounding * (across.abs() + self.offset.abs());
         (self.offset + own.mean - across, error)
@@ -132,7 +141,7 @@ impl<'a> Column<'a> {
 
     /// `own` is the node's entry.
     pub(super) fn resistance(&self, node: u32, own: Entry) -> Scored {
-        let (source, across) = (self.source, 2.0 * self.across(node));
+        let (source, across) = (self.source, 2.0 * self.potentials.at(node));
         let error = self.resistance_error(own) + self.index.rounding * across.abs();
         let interval = Interval {
             lower: (source.lower + own.lower - across - error).max(0.0),
@@ -143,7 +152,7 @@ impl<'a> Column<'a> {
 
     /// The node's entry, from its resistance to the source: `G(t, t) = R(s, t) − G(s, s) + 2 G(s, t)`.
     pub(super) fn entry_from(&self, node: u32, estimate: f64, resistance: Interval) -> Entry {
-        let (source, across) = (self.source, 2.0 * self.across(node));
+        let (source, across) = (self.source, 2.0 * self.potentials.at(node));
         let rounding = self.index.rounding * (resistance.upper + source.upper + across.abs());
         let narrowed = |own: Entry| {
             let error = self.resistance_error(own) + rounding;
@@ -158,8 +167,12 @@ impl<'a> Column<'a> {
         narrowed(narrowed(self.entry(node)))
     }
 
+    pub(super) fn likely_least(&self, node: u32) -> f64 {
+        self.grounding.likely_least(self.entry(node))
+    }
+
     /// `L⁺(t, t)`: its estimate, and its interval.
-    pub(super) fn centred(&self, entry: Entry) -> (f64, Interval) {
+    fn centred(&self, entry: Entry) -> (f64, Interval) {
         self.grounding.centred(entry)
     }
 
@@ -183,4 +196,28 @@ impl<'a> Column<'a> {
 
 fn root((estimate, Interval { lower, upper }): (f64, Interval)) -> (f64, Interval) {
     (estimate.max(0.0).sqrt(), Interval { lower: lower.sqrt(), upper: upper.sqrt() })
+}
+
+#[test]
+fn a_solve_for_lengths_leaves_most_of_their_error_to_the_queries() {
+    use crate::control::{Deadline, Helpers};
+    use crate::testing::{Network, budgets};
+
+    let engine = Network::cube(16).weighted(8, 2).engine(&budgets()[4].1);
+    let (deadline, helpers, options) = (Deadline::never(), Helpers::solo(), Options::default());
+    let context = engine.context(&deadline, &helpers);
+    let diagonal = Diagonal::prepare(context).unwrap();
+    let worst_share = |aim: Aim| {
+        let shares = (0..4096).step_by(97).flat_map(|source| {
+            let column = Column::solve(context, Some(&diagonal), source, aim, &options);
+            context.graph.csr.neighbors(source).iter().map(move |&node| {
+                let entry = column.entry(node);
+                let error = column.resistance_error(Entry { upper: entry.estimate, ..entry });
+                error / (options.tolerance.epsilon * column.likely_least(node))
+            })
+        });
+        shares.fold(0.0, f64::max)
+    };
+    let shares = [Aim::Lengths, Aim::Cosines].map(worst_share);
+    assert!(shares[0] < 0.5 && shares[1] > 1.0, "{shares:?}");
 }

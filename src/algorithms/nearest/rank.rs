@@ -2,19 +2,31 @@
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
-use std::time::Duration;
 
 use crate::algorithms::Interval;
-use crate::control::Deadline;
+use crate::control::{Cost, Deadline};
 
 /// Low bits dropped from a score, so that nodes that tie but for rounding stand in node order.
 const NOISE_BITS: u32 = 14;
 /// Nodes handled between two looks at the clock, which take a millisecond or so.
 const CHECK_NODES: usize = 1 << 15;
 
-/// What it takes for each contender to pick the best few, and to sort them all.
-const SELECT_TIME: Duration = Duration::from_nanos(20);
-const SORT_TIME: Duration = Duration::from_nanos(100);
+/// How many times the error allowed a query may have.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Slack(pub(super) f64);
+
+impl Slack {
+    pub(super) const NONE: Self = Self(1.0);
+    pub(super) const ROUGH: Self = Self(4.0);
+    /// On a mesh thousands of nodes may be in doubt, and each step down costs several times the last.
+    pub(super) const LADDER: [Self; 5] = [Self(32.0), Self(16.0), Self(8.0), Self::ROUGH, Self::NONE];
+
+    /// Slack only serves to rule a node out. So its estimate must be beyond the cut, by this many times the
+    /// error allowed.
+    fn least_gap(self) -> f64 {
+        (self.0 - Self::ROUGH.0) / 2.0
+    }
+}
 
 /// A node with its score. Less is better.
 #[derive(Clone, Copy, Debug)]
@@ -87,51 +99,92 @@ impl Best {
 
 pub(super) struct Contenders {
     nodes: Vec<Scored>,
-    /// False if the deadline passed before every node was scored.
-    are_all: bool,
+    /// The least score that a node which was passed over may have. Minus infinity if time ran out.
+    doubt: f64,
 }
 
-/// The nodes that may be among the best `k`. `score` is given the score to
-/// beat, and may pass over a node that surely does not.
+impl Contenders {
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+}
+
+/// Keeps the nodes that may be among the best `k`.
+pub(super) struct Gathering {
+    /// By the upper ends of their intervals.
+    safest: Best,
+    kept: Vec<Scored>,
+    doubt: f64,
+}
+
+impl Gathering {
+    pub(super) fn new(k: usize) -> Self {
+        Self { safest: Best { k, heap: BinaryHeap::new() }, kept: Vec::new(), doubt: f64::INFINITY }
+    }
+
+    /// The score to beat.
+    #[inline]
+    pub(super) fn cut(&self) -> f64 {
+        self.safest.cut()
+    }
+
+    pub(super) fn offer(&mut self, scored: Scored) {
+        if scored.interval.lower <= self.cut() {
+            self.safest.offer(Scored { estimate: scored.interval.upper, ..scored });
+            self.kept.push(scored);
+        }
+    }
+
+    /// Takes note of nodes that are not offered, and whose scores are at least this.
+    pub(super) fn pass_over(&mut self, least: f64) {
+        self.doubt = self.doubt.min(least);
+    }
+
+    pub(super) fn finish(mut self) -> Contenders {
+        let cut = self.cut();
+        self.kept.retain(|scored| scored.interval.lower <= cut);
+        Contenders { nodes: self.kept, doubt: self.doubt }
+    }
+}
+
+/// `score` is given the score to beat, and may pass over a node that surely does not.
 pub(super) fn contenders<T>(
     nodes: impl IntoIterator<Item = T>,
     k: usize,
     deadline: &Deadline,
     score: impl Fn(T, f64) -> Option<Scored>,
 ) -> Contenders {
-    let mut safest = Best { k, heap: BinaryHeap::new() };
-    let (mut kept, mut cut) = (Vec::new(), f64::INFINITY);
+    let (mut gathering, mut cut) = (Gathering::new(k), f64::INFINITY);
     for (done, node) in nodes.into_iter().enumerate() {
-        if done % CHECK_NODES == CHECK_NODES - 1 && !deadline.allows(SELECT_TIME * kept.len() as u32) {
-            return Contenders { nodes: kept, are_all: false };
+        let is_due = done % CHECK_NODES == CHECK_NODES - 1;
+        if is_due && (deadline.passed() || !deadline.allows(Cost::SELECTED_NODE.times(gathering.kept.len())))
+        {
+            gathering.pass_over(f64::NEG_INFINITY);
+            break;
         }
-        if let Some(scored) = score(node, cut).filter(|scored| scored.interval.lower <= cut) {
-            safest.offer(Scored { estimate: scored.interval.upper, ..scored });
-            kept.push(scored);
-            cut = safest.cut();
+        if let Some(scored) = score(node, cut) {
+            gathering.offer(scored);
+            cut = gathering.cut();
         }
     }
-    kept.retain(|scored| scored.interval.lower <= cut);
-    Contenders { nodes: kept, are_all: true }
+    gathering.finish()
 }
 
 /// The best `k` in order, and whether they are right to the tolerance: each score is within `allowed`
 /// of the truth, and no node left out is better than the last by more than that.
 ///
-/// `refine` narrows a score, first roughly and then, if its flag is set, in full.
+/// `refine` narrows a score, with less slack each time.
 pub(super) fn best(
-    Contenders { nodes: mut contenders, are_all }: Contenders,
+    Contenders { nodes: mut contenders, mut doubt }: Contenders,
     k: usize,
     deadline: &Deadline,
     allowed: impl Fn(f64) -> f64,
-    mut refine: impl FnMut(Scored, bool) -> Scored,
+    mut refine: impl FnMut(Scored, Slack) -> Scored,
 ) -> (Vec<Scored>, bool) {
     let is_sharp = |scored: &Scored| scored.is_sharp(&allowed);
     let mut best = Best { k, heap: BinaryHeap::new() };
-    // The least score that a node which is left out, and not known sharply, may have.
-    let mut doubt = f64::INFINITY;
     // A solve that was cut short may leave the whole graph in contention.
-    if contenders.len() > k && !deadline.allows(SORT_TIME * contenders.len() as u32) {
+    if contenders.len() > k && !deadline.allows(Cost::SORTED_NODE.times(contenders.len())) {
         contenders.select_nth_unstable(k);
         doubt = contenders.drain(k..).map(|scored| scored.interval.lower).fold(doubt, f64::min);
     }
@@ -141,13 +194,15 @@ pub(super) fn best(
         let is_out = |scored: &Scored| {
             scored.estimate >= best.cut() && scored.interval.lower >= best.cut() - allowed(best.cut())
         };
-        for in_full in [false, true] {
-            let is_likely = scored.estimate < best.cut();
-            if has_time && !is_sharp(&scored) && !is_out(&scored) && (in_full || !is_likely) {
-                scored = refine(scored, in_full);
+        for slack in Slack::LADDER {
+            let gap = scored.estimate - best.cut();
+            let may_help = slack == Slack::NONE || gap >= slack.least_gap() * allowed(best.cut());
+            if has_time && !is_sharp(&scored) && !is_out(&scored) && may_help {
+                scored = refine(scored, slack);
                 has_time = !deadline.passed();
             }
         }
+        // A node that is left out, and not known sharply, may be better than the last.
         if !is_sharp(&scored) && !is_out(&scored) {
             doubt = doubt.min(scored.interval.lower);
         }
@@ -155,7 +210,6 @@ pub(super) fn best(
     }
     let cut = best.cut();
     let ranked = best.heap.into_sorted_vec();
-    let converged =
-        are_all && ranked.iter().all(is_sharp) && (doubt.is_infinite() || doubt >= cut - allowed(cut));
+    let converged = ranked.iter().all(is_sharp) && (doubt == f64::INFINITY || doubt >= cut - allowed(cut));
     (ranked, converged)
 }

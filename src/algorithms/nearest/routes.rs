@@ -5,7 +5,7 @@
 //! ground within an allowance, and for only as long as its failures cost less than the other way.
 
 /// A query to the ground may always scan this many edges, which takes a fifth of a millisecond or so.
-const LEAST_ALLOWANCE: u64 = 50_000;
+pub(super) const LEAST_ALLOWANCE: u64 = 50_000;
 /// Failures may cost one part in this many of what the queries to the source do.
 const WASTED_SHARE: u64 = 4;
 

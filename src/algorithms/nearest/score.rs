@@ -1,17 +1,19 @@
 //! What a ranking is by, and how far off a cosine may be.
 
-use clap::ValueEnum;
 use serde::Deserialize;
-use utoipa::ToSchema;
 
 use crate::algorithms::Tolerance;
 
 /// No relative error can be met for a cosine near zero, so smaller ones count as this size.
 const SMALLEST_COSINE: f64 = 0.1;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, ToSchema, ValueEnum)]
+/// What a ranking is by.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Score {
+#[non_exhaustive]
+pub enum Score {
     /// The effective resistance, least first. On a large graph it mostly measures popularity.
     #[default]
     Resistance,

@@ -20,24 +20,60 @@ pub(crate) struct Closeness<'a> {
     sharpener: Sharpener<'a>,
     tolerance: Tolerance,
     /// `K/n`, by component.
-    traces: Vec<Interval>,
+    traces: hashbrown::HashMap<u32, Interval>,
+}
+
+/// The sum of the resistances from one node to all others of its component.
+pub(crate) fn sum_to_all(
+    context: Context,
+    diagonal: Option<&Diagonal>,
+    node: u32,
+    options: &Options,
+) -> Interval {
+    let component = context.graph.components.of(node);
+    let (count, nodes) =
+        (f64::from(component.nodes), || context.graph.components.members(&context.graph.csr, node));
+    let certain = Interval { lower: 0.0, upper: (count - 1.0) * component.diameter }.with_long_sums();
+    let Some(diagonal) = diagonal.filter(|_| count > 1.0 && !context.deadline.passed()) else {
+        return certain;
+    };
+    let closeness = Closeness::of_components(context, diagonal, options, std::iter::once(&nodes()[..]));
+    let inverse =
+        |own: Estimate| Interval { lower: own.interval.upper.recip(), upper: own.interval.lower.recip() };
+    closeness.of(node).map_or(certain, |own| inverse(own).within(certain))
 }
 
 impl<'a> Closeness<'a> {
     /// The tolerance of `options` is relative.
     pub(crate) fn new(context: Context<'a>, diagonal: &'a Diagonal, options: &Options) -> Self {
-        let (labels, tolerance) = (&context.graph.components.label, options.tolerance);
+        let labels = &context.graph.components.label;
+        let mut nodes: Vec<u32> = (0..labels.len() as u32).collect();
+        nodes.sort_by_key(|&node| labels[node as usize]);
+        Self::of_components(
+            context,
+            diagonal,
+            options,
+            nodes.chunk_by(|&a, &b| labels[a as usize] == labels[b as usize]),
+        )
+    }
+
+    fn of_components<'n>(
+        context: Context<'a>,
+        diagonal: &'a Diagonal,
+        options: &Options,
+        components: impl Iterator<Item = &'n [u32]>,
+    ) -> Self {
+        let tolerance = options.tolerance;
         // A node's risk is shared by the index and its own entry.
         let risk = options.risk() / 2.0;
         let tighter = Tolerance::relative(INDEX_SHARE * tolerance.epsilon);
         let for_index = Options { tolerance: tighter, confidence: 1.0 - risk, ..*options };
-        let mut nodes: Vec<u32> = (0..labels.len() as u32).collect();
-        nodes.sort_by_key(|&node| labels[node as usize]);
         let trace = |members: &[u32]| {
             let Interval { lower, upper } = kirchhoff(context, diagonal, members, &for_index).interval;
-            Interval { lower: lower / members.len() as f64, upper: upper / members.len() as f64 }
+            let (label, count) = (context.graph.components.label[members[0] as usize], members.len() as f64);
+            (label, Interval { lower: lower / count, upper: upper / count })
         };
-        let traces = nodes.chunk_by(|&a, &b| labels[a as usize] == labels[b as usize]).map(trace).collect();
+        let traces = components.map(trace).collect();
         Self {
             sharpener: Sharpener { context, diagonal, epsilon: tolerance.epsilon, risk },
             tolerance,
@@ -52,7 +88,7 @@ impl<'a> Closeness<'a> {
         if count == 1.0 {
             return None;
         }
-        let trace = self.traces[components.label[node as usize] as usize];
+        let trace = self.traces[&components.label[node as usize]];
         let mut entry = self.sharpener.prepared(node);
         let mut closeness = self.with(node, entry, count, trace);
         for further in TRIES {

@@ -1,16 +1,14 @@
 //! How far a reweighted subgraph's Laplacian `H` is from the graph's own `L`.
 //!
-//! The least and greatest of `xᵀHx / xᵀLx` are the ends of the spectrum of `L⁺H`. Lanczos's method finds
-//! them with a solve for each step. It approaches both from inside, so the true range is a little wider.
+//! The least and greatest of `xᵀHx / xᵀLx` are the ends of the spectrum of `L⁺H`. Lanczos's method (1950)
+//! finds them with a solve for each step. It approaches both from inside, so the true range is a little wider.
 
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use crate::algorithms::Context;
-use crate::index::potentials;
-use crate::index::simd::{add_scaled, dot};
+use crate::linalg::{add_scaled, dot};
 use crate::progress::Progress;
-use crate::store::Buffer;
 use crate::walk::{Random, Tridiagonal};
 
 /// It stops when neither end has moved by this share over so many steps, or after the most steps.
@@ -34,32 +32,32 @@ impl Distortion {
         (1.0 - self.least).max(self.most - 1.0)
     }
 
+    /// `None` if the deadline passes.
     pub(super) fn measure(
         context: Context,
         kept: &[(u32, u32, f64)],
         random: &mut Random,
         progress: &dyn Progress,
-    ) -> Self {
+    ) -> Option<Self> {
         let Context { graph, index, deadline, .. } = context;
         if kept.iter().copied().eq(graph.csr.edge_list()) {
-            return Self { least: 1.0, most: 1.0 };
+            return Some(Self { least: 1.0, most: 1.0 });
         }
         progress.begin("measuring the spectrum", None);
-        let position = |node: u32| index.peel.position(node) as usize;
         // Noise along the edges has no favourite direction, as `L` measures them.
         let mut next = vec![0.0; graph.csr.nodes()];
         for (a, b, weight) in graph.csr.edge_list() {
             let current = weight.sqrt() * random.sample::<f64, _>(StandardNormal);
-            next[position(a)] += current;
-            next[position(b)] -= current;
+            next[a as usize] += current;
+            next[b as usize] -= current;
         }
         // Each vector of the basis is kept as its currents, and a solve gives its potentials.
         let (mut previous, mut matrix) = (vec![0.0; next.len()], Tridiagonal::default());
         let (mut diagonal, mut found) = (None, Self { least: f64::INFINITY, most: 0.0 });
         loop {
-            let mut fed = Buffer::<[f64; 1]>::zeroed(next.len());
-            fed.as_flattened_mut().copy_from_slice(&next);
-            let solved = potentials(index, fed, None, |known, error| error <= SOLVE_ERROR * known, deadline);
+            let fed = (0..).zip(next.iter().copied());
+            let solved = index.solve(fed, None, |known, error| error <= SOLVE_ERROR * known, deadline);
+            (!deadline.passed() && !deadline.was_hit()).then_some(())?;
             let length = solved.energy.known.sqrt();
             if let Some(diagonal) = diagonal {
                 matrix.push(diagonal, length);
@@ -69,17 +67,17 @@ impl Distortion {
                     let before = found;
                     found = Self { least: matrix.eigenvalue(0), most: matrix.eigenvalue(matrix.len() - 1) };
                     if is_last || found.has_settled_since(before) {
-                        return found;
+                        return Some(found);
                     }
                 }
             }
             let current: Vec<f64> = next.iter().map(|value| value / length).collect();
-            let levels: Vec<f64> = solved.values.iter().map(|[value]| value / length).collect();
+            let levels: Vec<f64> = (0..next.len() as u32).map(|node| solved.at(node) / length).collect();
             next.iter_mut().zip(&previous).for_each(|(own, before)| *own = -length * before);
             for &(a, b, weight) in kept {
-                let flow = weight * (levels[position(a)] - levels[position(b)]);
-                next[position(a)] += flow;
-                next[position(b)] -= flow;
+                let flow = weight * (levels[a as usize] - levels[b as usize]);
+                next[a as usize] += flow;
+                next[b as usize] -= flow;
             }
             let along = dot(&next, &levels);
             add_scaled(&mut next, -along, &current);

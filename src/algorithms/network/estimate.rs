@@ -11,11 +11,11 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
-    pub(super) const ZERO: Self =
+    pub(crate) const ZERO: Self =
         Self { value: 0.0, interval: Interval { lower: 0.0, upper: 0.0 }, converged: true };
 
     /// The value is moved as little as makes it good for the whole interval.
-    pub(super) fn new(value: f64, interval: Interval, tolerance: Tolerance) -> Self {
+    pub(crate) fn new(value: f64, interval: Interval, tolerance: Tolerance) -> Self {
         let good = tolerance.estimates(interval);
         Self { value: good.unwrap_or(interval).nearest(value), interval, converged: good.is_some() }
     }

@@ -1,14 +1,16 @@
-//! Two numbers for how well a whole component is connected. Both are sums of all its resistances.
+//! Two numbers for how well a whole component is connected: the Kirchhoff index (Klein and Randić 1993) and
+//! Kemeny's constant (Kemeny and Snell 1960). Both are sums of all its resistances.
 //!
 //! For any weights `w` with sum `W`, `½ Σ w(s) w(t) R(s, t) = W Σ w(v) G(v, v) − wᵀGw`.
 
 use super::estimate::Estimate;
-use super::trace::{pass_time, trace};
+use super::trace::trace;
 use crate::algorithms::diagonal::Diagonal;
 use crate::algorithms::{Context, Interval, Options};
+use crate::control::Cost;
 use crate::graph::Component;
-use crate::index::{Sum, has_time_to_solve, potentials, reciprocal};
-use crate::store::Buffer;
+use crate::index::has_time_to_solve;
+use crate::linalg::{Sum, reciprocal};
 
 /// The solve for `wᵀGw` may take this share of the error allowed.
 const SOLVE_SHARE: f64 = 0.05;
@@ -23,7 +25,7 @@ pub(crate) fn indices(context: Context, diagonal: &Diagonal, node: u32, options:
     if found[0].converged && found[1].converged || !has_time_to_solve(index, true, deadline) {
         return found;
     }
-    let nodes = graph.components.members(node);
+    let nodes = graph.components.members(&graph.csr, node);
     found[0] = kirchhoff(Context { deadline: first_half, ..context }, diagonal, &nodes, options);
     if has_time_to_solve(index, true, deadline) {
         found[1] = kemeny(context, diagonal, &nodes, options);
@@ -60,13 +62,12 @@ fn kemeny(context: Context, diagonal: &Diagonal, nodes: &[u32], options: &Option
         None => graph.csr.degree(node),
     };
     let volume = Sum::of(nodes.iter().map(|&node| degree(node)));
-    let mut shares = Buffer::zeroed(graph.csr.nodes());
-    nodes.iter().for_each(|&node| shares[index.peel.position(node) as usize] = [degree(node) / volume]);
+    let shares = nodes.iter().map(|&node| (node, degree(node) / volume));
     let allowed = SOLVE_SHARE * options.tolerance.at(certain.lower) / volume;
-    let energy = potentials(index, shares, None, |_, error| error <= allowed, deadline).energy;
+    let energy = index.solve(shares, None, |_, error| error <= allowed, deadline).energy;
     let offset =
         Interval { lower: volume * energy.lower, upper: volume * energy.upper }.widened(index.rounding);
-    if !deadline.allows(pass_time(nodes.len())) {
+    if !deadline.allows_finishing(Cost::TRACE_NODE.times(nodes.len())) {
         return Estimate::new(certain.lower, certain, options.tolerance);
     }
     trace(context, diagonal, (nodes, degree), [offset, certain], options)

@@ -24,7 +24,7 @@ const MEASURED_SHARE: f64 = 0.97;
 /// Enough halvings to find a rate between the least and the greatest number, to a part in a million.
 const BISECTIONS: usize = 32;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Goal {
     /// This share of the edges.
     Keep(f64),
@@ -39,25 +39,31 @@ pub(crate) struct Sparsifier {
     pub(crate) distortion: Distortion,
 }
 
-pub(crate) fn sparsify(context: Context, goal: Goal, seed: u64, progress: &dyn Progress) -> Sparsifier {
+/// `None` if the deadline passes.
+pub(crate) fn sparsify(
+    context: Context,
+    goal: Goal,
+    seed: u64,
+    progress: &dyn Progress,
+) -> Option<Sparsifier> {
     let csr = &context.graph.csr;
-    let mut leverages = leverages(context, progress);
+    let mut leverages = leverages(context, progress)?;
     let forest = keep_a_forest(context, &mut leverages);
     let mut random = Random::seed_from_u64(seed);
     let mut sample = |rate: f64| {
         let chances = leverages.iter().map(|&leverage| chance(leverage, rate));
         let edges = pivotal(csr.edge_list().zip(chances), &mut random);
-        let distortion = Distortion::measure(context, &edges, &mut random, progress);
-        Sparsifier { edges, forest, distortion }
+        let distortion = Distortion::measure(context, &edges, &mut random, progress)?;
+        Some(Sparsifier { edges, forest, distortion })
     };
     match goal {
         Goal::Keep(share) => sample(rate_for(&leverages, share * csr.edges() as f64)),
         Goal::Epsilon(epsilon) => {
             let mut rate = FIRST_RATE * (csr.nodes() as f64).ln() / epsilon.powi(2);
             loop {
-                let found = sample(rate);
+                let found = sample(rate)?;
                 if found.distortion.error() <= MEASURED_SHARE * epsilon || found.edges.len() == csr.edges() {
-                    return found;
+                    return Some(found);
                 }
                 rate *= GROWTH;
             }
@@ -66,20 +72,21 @@ pub(crate) fn sparsify(context: Context, goal: Goal, seed: u64, progress: &dyn P
 }
 
 /// For each edge, in the graph's order. None is zero.
-fn leverages(context: Context, progress: &dyn Progress) -> Vec<f64> {
-    let Context { graph, index, deadline, crew, .. } = context;
+fn leverages(context: Context, progress: &dyn Progress) -> Option<Vec<f64>> {
+    let Context { graph, helpers, .. } = context;
     let options = Options { tolerance: Tolerance::relative(LEVERAGE_ERROR), ..Options::default() };
     let (mut leverages, mut edges) = (Vec::with_capacity(graph.csr.edges()), graph.csr.edge_list());
     progress.begin("measuring the edges", Some(graph.csr.edges() as u64));
     while leverages.len() < graph.csr.edges() {
         let chunk: Vec<_> = edges.by_ref().take(CHUNK).collect();
-        leverages.extend(crew.map(chunk.len(), |rank| {
+        leverages.extend(helpers.map(chunk.len(), |rank| {
             let (a, b, weight) = chunk[rank];
-            (weight * pair::solve(index, a, b, &options, deadline).resistance).clamp(f64::MIN_POSITIVE, 1.0)
+            (weight * pair::solve(context, a, b, &options).resistance).clamp(f64::MIN_POSITIVE, 1.0)
         }));
         progress.advance(chunk.len() as u64);
+        (!context.deadline.passed()).then_some(())?;
     }
-    leverages
+    Some(leverages)
 }
 
 /// Kruskal's algorithm. It makes the leverage of the forest's edges infinite, and returns their number.

@@ -5,14 +5,13 @@
 //! width, and sharpen it. The correction to its estimate, over that width, lies in `[−1, 1]`, and its mean
 //! times the sum of the widths is the correction to the whole sum. So some thousand draws do for any graph.
 
-use std::time::Duration;
-
 use rand::{RngExt, SeedableRng};
 
 use super::estimate::Estimate;
 use crate::algorithms::diagonal::Diagonal;
 use crate::algorithms::{Algorithm, Context, Interval, Options, Tolerance, pair};
-use crate::index::Sum;
+use crate::control::Cost;
+use crate::linalg::Sum;
 use crate::walk::{Moments, Random};
 
 /// The draws of the first round. Each later one has twice as many, up to the second number.
@@ -22,13 +21,6 @@ const SHARPENED_SHARE: f64 = 0.6;
 /// The loosest tolerance of a query, in `epsilon`s, and the tightest that can be met.
 const LOOSEST: f64 = 2.0;
 const TIGHTEST: f64 = 1e-11;
-/// On a slow machine, what the passes of a round take for each node. Less than the second is not worth saving.
-const ROUND_NANOS: u64 = 40;
-const BRIEF: Duration = Duration::from_millis(40);
-
-pub(super) fn pass_time(nodes: usize) -> Duration {
-    Duration::from_nanos(ROUND_NANOS * nodes as u64).saturating_sub(BRIEF)
-}
 
 /// Sharpens entries of the diagonal. Each is the resistance from a node to its ground.
 ///
@@ -60,14 +52,14 @@ impl Sharpener<'_> {
 
     /// The entry, narrowed from `known` to the rung's tolerance.
     pub(super) fn entry(&self, node: u32, known: Estimate, rung: usize) -> Estimate {
-        let Context { graph, index, deadline, .. } = self.context;
+        let Context { graph, deadline, .. } = self.context;
         let (tolerance, ground) = (self.tolerance(rung), self.diagonal.grounding(graph, node).node as u32);
         if node == ground || tolerance.accepts(known.interval) || deadline.passed() {
             return known;
         }
         let confidence = (1.0 - self.risk * share(rung)).min(1.0 - f64::EPSILON);
         let options = Options { algorithm: Algorithm::Auto, tolerance, confidence, ..Options::default() };
-        let answer = pair::solve(index, node, ground, &options, deadline);
+        let answer = pair::solve(self.context, node, ground, &options);
         known.narrowed(answer.resistance, answer.interval, tolerance)
     }
 
@@ -117,7 +109,8 @@ pub(super) fn trace(
     let mut found = Estimate::new(certain.lower, certain, tolerance);
     let mut random = Random::seed_from_u64(context.graph.version);
     // Queries stop while there is still time to add up what they found.
-    let early = &deadline.within(deadline.remaining().saturating_sub(pass_time(nodes.len())));
+    let passes = Cost::TRACE_NODE.times(nodes.len());
+    let early = &deadline.leaving(passes);
     let sharpener = Sharpener { context: Context { deadline: early, ..context }, ..sharpener };
     for round in 0.. {
         let sum =
@@ -125,7 +118,7 @@ pub(super) fn trace(
         let (value, lower) = (sum(|entry| entry.value), sum(|entry| entry.interval.lower));
         let upper = sum(|entry| entry.interval.upper);
         found = found.narrowed(value - offset.middle(), less_offset(lower, upper), tolerance);
-        if found.converged || !early.allows(pass_time(nodes.len())) {
+        if found.converged || !early.allows_finishing(passes) {
             break;
         }
         let rung = sharpener.rung_for(SHARPENED_SHARE * tolerance.at(found.value) / value);
@@ -169,7 +162,7 @@ fn sharpen(sharpener: &Sharpener, terms: &mut [Term], drawn: &[usize], rung: usi
     }
     let before: Vec<Estimate> = drawn.iter().map(|&place| terms[place].entry).collect();
     let sharp = |rank: usize| sharpener.entry(terms[fresh[rank]].node, terms[fresh[rank]].entry, rung);
-    for (&place, entry) in fresh.iter().zip(sharpener.context.crew.map(fresh.len(), sharp)) {
+    for (&place, entry) in fresh.iter().zip(sharpener.context.helpers.map(fresh.len(), sharp)) {
         terms[place].entry = entry;
         terms[place].tried = rung as u16 + 1;
     }

@@ -14,10 +14,18 @@ use crate::index::Index;
 /// Factor entries are read in sequence, and edges are not.
 pub(crate) const ENTRIES_AN_EDGE: f32 = 6.0;
 /// An exact path that costs no more edges than this is not worth avoiding.
-const CHEAP_EDGES: u64 = 8_000;
+pub(super) const CHEAP_EDGES: u64 = 8_000;
 /// Conjugate gradients take some tens of passes over the core, each faster than a push's.
 const PASSES: u64 = 4;
 const ITERATION_RISK: f64 = 0.05;
+
+/// The edges that a push may scan before `exact` would have been cheaper.
+pub(super) fn allowance(index: &Index, pair: &Reduced) -> u64 {
+    match &index.factor {
+        Some(factor) => (factor.path_cost(pair.currents) / ENTRIES_AN_EDGE) as u64,
+        None => PASSES * index.core.csr.targets.len() as u64,
+    }
+}
 
 pub(super) fn run(
     index: &Index,
@@ -26,10 +34,7 @@ pub(super) fn run(
     deadline: &Deadline,
     scratch: &mut Solvers,
 ) -> Answer {
-    let allowance = match &index.factor {
-        Some(factor) => (factor.path_cost(pair.currents) / ENTRIES_AN_EDGE) as u64,
-        None => PASSES * index.core.csr.targets.len() as u64,
-    };
+    let allowance = allowance(index, pair);
     let worth_pushing = index.sketch.is_some() && !pair.currents.is_empty() && allowance > CHEAP_EDGES;
     // Without a factor, both methods look at the sketch, so they share the risk.
     let risk = if index.factor.is_some() { 0.0 } else { ITERATION_RISK * options.risk() };

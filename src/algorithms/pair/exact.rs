@@ -1,18 +1,13 @@
 //! The resistance by direct means: two paths of the factor, or else conjugate gradients on the core.
 
-use std::time::Duration;
-
 use super::reduced::Reduced;
 use crate::algorithms::{Algorithm, Answer, Guarantee, Interval, Tolerance, Work};
-use crate::control::Deadline;
+use crate::control::{Cost, Deadline};
 use crate::index::{self, Index, Pace, PathScratch, has_time_to_solve};
 use crate::store::Buffer;
 
 /// A path that reads fewer entries than this runs even after the deadline.
 const BRIEF_PATH: f32 = 50_000.0;
-/// The nanoseconds for an entry of a path that no machine beats. A path cannot be interrupted, so it
-/// does not start without that much time.
-const PATH_NANOS: f32 = 0.2;
 /// A solve that stalls with its ends more than this factor apart has got nowhere.
 const NOWHERE: f64 = 2.0;
 
@@ -34,8 +29,7 @@ pub(super) fn run(
     deadline: &Deadline,
     scratch: &mut PathScratch,
 ) -> Answer {
-    let has_time =
-        |cost: f32| cost < BRIEF_PATH || deadline.allows(Duration::from_nanos((PATH_NANOS * cost) as u64));
+    let has_time = |cost: f32| cost < BRIEF_PATH || deadline.allows(Cost::PATH_ENTRY.times(cost as usize));
     let (interval, edges) = match &index.factor {
         _ if pair.currents.is_empty() => (pair.total(0.0, 0.0), 0),
         Some(factor) if has_time(factor.path_cost(pair.currents)) => {

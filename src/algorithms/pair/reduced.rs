@@ -13,7 +13,7 @@ pub(super) struct Reduced<'a> {
     norm: f64,
     pub(super) edges: u64,
     /// The most that stray current can change `√R`.
-    noise: f64,
+    pub(super) noise: f64,
     /// The relative error from all other rounding.
     rounding: f64,
 }

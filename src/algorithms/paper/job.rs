@@ -45,7 +45,7 @@ impl<'a> Job<'a> {
         Self {
             component: *graph.components.of(source),
             certain: certain::bounds(graph, ends, degrees[0], context.deadline),
-            schedule: Schedule::new(context.crew, context.deadline, options.seed, ends, options.max_steps),
+            schedule: Schedule::new(context.helpers, context.deadline, options.seed, ends, options.max_steps),
             edges: 0,
             assumptions: Vec::new(),
             is_lambda_assumed: false,

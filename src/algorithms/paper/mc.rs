@@ -1,4 +1,4 @@
-//! Resistance from the chance of escape (EstEff-MC).
+//! Resistance from the chance of escape (Peng et al. 2021, EstEff-MC).
 //!
 //! A walk from `s` meets `t` before it returns with probability `1 / (dₛ R)`. Its outcome is known as
 //! soon as it reaches either, so it stops there.

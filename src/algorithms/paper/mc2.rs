@@ -1,4 +1,4 @@
-//! Resistance of an edge, from how a walk first arrives (EstEff-MC2).
+//! Resistance of an edge, from how a walk first arrives (Peng et al. 2021, EstEff-MC2).
 //!
 //! The edge's conductance `w` times its resistance is the chance that a walk from `s` first reaches `t` by
 //! that very edge. Walks go towards the larger degree, which they find sooner.

@@ -37,7 +37,10 @@ pub(super) fn run(context: Context, source: u32, target: u32, options: &Options)
         Algorithm::Mc => mc::run(&mut job),
         Algorithm::Mc2 => mc2::run(&mut job),
         Algorithm::St => st::run(&mut job),
-        _ => ust::run(&mut job),
+        Algorithm::Ust => ust::run(&mut job),
+        Algorithm::Auto | Algorithm::Exact | Algorithm::Push => {
+            return Err(Refusal::NotApplicable(format!("{} makes no walks", options.algorithm.name())));
+        }
     };
     match outcome {
         Ok(answer) => Ok(answer),

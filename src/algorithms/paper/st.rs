@@ -1,4 +1,4 @@
-//! Resistance as a ratio of spanning-tree counts (EstEff-SpanTree).
+//! Resistance as a ratio of spanning-tree counts (Peng et al. 2021, EstEff-SpanTree).
 //!
 //! `R = T(G′) / T(G)`, where `G′` has `s` and `t` as one node. Writing both counts by the return probabilities
 //! of their walks `P` and `P′` (Lyons and Oveis Gharan 2017), all else cancels:

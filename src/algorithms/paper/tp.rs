@@ -1,4 +1,4 @@
-//! Resistance from transition probabilities (EstEff-TranProb), sampled adaptively.
+//! Resistance from transition probabilities (Peng et al. 2021, EstEff-TranProb), sampled adaptively.
 //!
 //! After the exact terms of `spread`, let `f = xₖ / d`, and let walks `X` and `Y` start in the positive and
 //! the negative part of `xₖ`, each of mass `m`. The term at place `j` is the mean of `m (f(Xⱼ) − f(Yⱼ))`. So

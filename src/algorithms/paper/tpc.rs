@@ -1,4 +1,5 @@
-//! Resistance from collisions of half-length walks (EstEff-TranProb-Collision), sampled adaptively.
+//! Resistance from collisions of half-length walks (Peng et al. 2021, EstEff-TranProb-Collision),
+//! sampled adaptively.
 //!
 //! Term `a + b` of the series is `Σᵥ xₐ(v) x_b(v) / dᵥ`. Two independent sets of walks, one after `a` steps and
 //! one after `b`, estimate that without bias by where they collide. The first terms are these same sums,

@@ -104,7 +104,7 @@ pub(crate) fn every_edge<'a>(
     if let Some(tables) = context.walker.tables(context.graph, context.deadline) {
         let wilson = Wilson::of_graph(tables);
         let mut schedule =
-            Schedule::new(context.crew, context.deadline, options.seed, [0, 0], options.max_steps);
+            Schedule::new(context.helpers, context.deadline, options.seed, [0, 0], options.max_steps);
         while census.forests < most_trees && !schedule.was_cut {
             let round = (census.forests / 2).max(FEWEST_BATCHES * wilson.trees_a_batch() as u64);
             let round = round.min(most_trees - census.forests);

@@ -6,11 +6,13 @@
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::best::{Entry, best, put_first};
+use super::interactions::Interactions;
 use super::kinds::Kinds;
-use super::tally::Tally;
+use super::parameters::Parameters;
+use super::popular::trends;
 use crate::graph::Csr;
-use crate::store::{Array, Reader, SnapshotError, Writer, prefetch};
+use crate::linalg::{Accumulator, Entry, best, put_first};
+use crate::store::{Array, Reader, SnapshotError, Workspace, Writer, prefetch, scratch_zeros};
 
 /// A row keeps this many conductances. Half as many cost up to 2% of the recall.
 const LIST_LENGTH: usize = 512;
@@ -30,6 +32,9 @@ const MOST_MIDDLES: usize = 1 << 15;
 const WEIGHT_RANGE: f64 = 1e9;
 /// The unit of weight is a power of 2 to this power, so it is 1 for weights of any ordinary size.
 const UNIT_STEP: f64 = 20.0;
+/// A row is cut by a middling trend, so that tuning the real one changes no row: its square root, with a
+/// half-life of this share of the time that the latest rows took.
+const MIDDLING_HALF_LIFE: f64 = 1.0 / 8.0;
 
 pub(super) struct Conductances {
     pub(super) csr: Csr,
@@ -44,12 +49,30 @@ pub(super) struct Conductances {
     pub(super) through: Array<f32>,
     /// By node: how many paths start there.
     pub(super) paths: Array<u32>,
+    /// By node: what its trend adds to its claim to a place in a row. Empty where no trend counts.
+    rising: Array<f32>,
 }
 
 #[derive(Default)]
 pub(super) struct RowScratch {
-    tally: Tally,
+    sums: Accumulator<f32>,
     row: Vec<Entry>,
+    /// By node: the paths that reached it. All zero between two rows.
+    counts: Vec<u8>,
+    supports: Vec<u8>,
+}
+
+impl Workspace for RowScratch {
+    fn bytes(&self) -> usize {
+        self.sums.bytes() + self.row.bytes() + self.counts.bytes() + self.supports.bytes()
+    }
+}
+
+/// A node's strongest conductances, each with its *support*: the middles behind it, up to 255.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    pub(super) entries: &'a [Entry],
+    pub(super) supports: &'a [u8],
 }
 
 /// A value for each node.
@@ -78,14 +101,23 @@ fn draw(node: u32, middle: u32) -> f32 {
 }
 
 impl Conductances {
-    pub(super) const BYTES_A_LIST: usize = LIST_LENGTH * size_of::<Entry>();
+    pub(super) const BYTES_A_LIST: usize = LIST_LENGTH * (size_of::<Entry>() + size_of::<u8>());
 
-    pub(super) fn new(csr: &Csr, kinds: &Kinds, exponent: f64) -> Self {
-        let unit = unit_of(csr);
+    pub(super) fn new(rows @ Interactions { csr, kinds, timeline }: &Interactions, of: &Parameters) -> Self {
+        let (unit, exponent) = (unit_of(csr), of.weight_exponent);
         let raise =
-            |weight: &f64| (weight / unit).powf(exponent).clamp(1.0 / WEIGHT_RANGE, WEIGHT_RANGE) as f32;
-        let weights: Vec<f32> =
-            if exponent > 0.0 { csr.weights.iter().map(raise).collect() } else { Vec::new() };
+            |weight: f64| (weight / unit).powf(exponent).clamp(1.0 / WEIGHT_RANGE, WEIGHT_RANGE) as f32;
+        let weights: Vec<f32> = match timeline {
+            _ if exponent == 0.0 => Vec::new(),
+            Some(timeline) if rows.has_counts() => {
+                rows.by_entry(&timeline.history, |pair, _| raise(pair.times.len() as f64))
+            }
+            _ => csr.weights.iter().copied().map(raise).collect(),
+        };
+        let trending = timeline.iter().filter(|_| of.trend > 0.0 || of.seed_trend > 0.0);
+        let middling =
+            trending.flat_map(|timeline| trends(timeline, MIDDLING_HALF_LIFE * timeline.lately_days()));
+        let rising = middling.map(f32::sqrt).collect::<Vec<_>>().into();
         let degrees = by_node(csr, &|node| match weights.get(csr.entries(node)) {
             Some(own) => own.iter().copied().map(f64::from).sum::<f64>() as f32,
             None => csr.entries(node).len() as f32,
@@ -110,12 +142,18 @@ impl Conductances {
             degrees,
             through,
             paths,
+            rising,
         }
     }
 
-    /// A seed's weight on the scale of the rows' weights. It keeps its sign.
+    /// An edge's weight as the score sees it.
     pub(super) fn raised(&self, weight: f64) -> f64 {
-        if weight == 0.0 { 0.0 } else { (weight.abs() / self.unit).powf(self.exponent).copysign(weight) }
+        (weight / self.unit).powf(self.exponent)
+    }
+
+    /// A weight from a request, in the same unit. The exponent tames a log's counts, not a caller's words.
+    pub(super) fn scaled(&self, weight: f64) -> f64 {
+        weight * self.raised(1.0)
     }
 
     #[inline(always)]
@@ -131,32 +169,54 @@ impl Conductances {
         most.min(self.paths[node as usize] as usize)
     }
 
-    /// The node's strongest conductances. Popular nodes are discounted in a score, and so they are here.
+    /// The node's strongest conductances. A score discounts what is popular and lifts what is rising, and so does this.
     pub(super) fn row<'a>(&self, node: u32, scratch: &'a mut RowScratch) -> &'a [Entry] {
-        let RowScratch { tally, row } = scratch;
-        tally.reset(self.csr.nodes());
-        self.follow_paths(node, tally);
+        self.follow_paths(node, &mut scratch.sums, |_| {});
+        self.keep_strongest(node, &scratch.sums, &mut scratch.row);
+        &scratch.row
+    }
+
+    /// The same row, with its supports.
+    pub(super) fn counted_row<'a>(&self, node: u32, scratch: &'a mut RowScratch) -> Row<'a> {
+        let RowScratch { sums, row, counts, supports } = scratch;
+        if counts.len() < self.csr.nodes() {
+            *counts = scratch_zeros(self.csr.nodes());
+        }
+        let counts = &mut **counts;
+        self.follow_paths(node, sums, |ends| {
+            ends.iter().for_each(|&end| counts[end as usize] = counts[end as usize].saturating_add(1));
+        });
+        self.keep_strongest(node, sums, row);
+        supports.clear();
+        supports.extend(row.iter().map(|entry| counts[entry.node as usize]));
+        sums.sums().for_each(|(end, _)| counts[end as usize] = 0);
+        Row { entries: row, supports }
+    }
+
+    fn keep_strongest(&self, node: u32, sums: &Accumulator<f32>, row: &mut Vec<Entry>) {
         let length = self.length(node);
-        let is_whole = tally.sums().len() <= if self.has_two_kinds { HEAD_LENGTH } else { length };
+        let is_whole = sums.sums().len() <= if self.has_two_kinds { HEAD_LENGTH } else { length };
         row.clear();
         if is_whole {
-            row.extend(tally.sums().map(|(node, value)| Entry { node, value }));
+            row.extend(sums.sums().map(|(node, value)| Entry { node, value }));
         } else if length > 0 {
-            let judge = |(node, sum): (u32, f32)| Entry {
-                node,
-                value: sum / middling_power(self.degrees[node as usize]),
+            let judge = |(node, sum): (u32, f32)| {
+                let rising = self.rising.get(node as usize).unwrap_or(&1.0);
+                Entry { node, value: sum * rising / middling_power(self.degrees[node as usize]) }
             };
-            let mut strongest = best(tally.sums().map(judge), length, |_| true);
+            let mut strongest = best(sums.sums().map(judge), length, |_| true);
             put_first(&mut strongest, HEAD_LENGTH);
-            row.extend(strongest.iter().map(|entry| Entry { value: tally.get(entry.node), ..*entry }));
+            row.extend(strongest.iter().map(|entry| Entry { value: sums.get(entry.node), ..*entry }));
         }
-        row
     }
 
     /// Where there are too many paths, each middle is allowed the same number on average. One with
     /// more is followed whole but only now and then, and counts for the times that it is not.
-    fn follow_paths(&self, node: u32, tally: &mut Tally) {
+    /// `count` is shown the ends of each middle that is followed.
+    #[inline(always)]
+    fn follow_paths(&self, node: u32, sums: &mut Accumulator<f32>, mut count: impl FnMut(&[u32])) {
         const AHEAD: usize = 4;
+        sums.reset(self.csr.nodes());
         let (csr, entries) = (&self.csr, self.csr.entries(node));
         let stride = entries.len().div_ceil(MOST_MIDDLES).max(1);
         let mut allowance = f32::INFINITY;
@@ -183,15 +243,17 @@ impl Conductances {
             }
             let current = self.weight(entry) * through * stride as f32 / chance;
             let ends = csr.targets[onward.clone()].iter();
+            count(ends.as_slice());
             match self.weights.get(onward) {
-                Some(weights) => tally.add(ends.zip(weights).map(|(&end, weight)| (end, current * weight))),
-                None => tally.add(ends.map(|&end| (end, current))),
+                Some(weights) => sums.add(ends.zip(weights).map(|(&end, weight)| (end, current * weight))),
+                None => sums.add(ends.map(|&end| (end, current))),
             }
         }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.weights.bytes() + self.degrees.bytes() + self.through.bytes() + self.paths.bytes()
+        let by_node = self.degrees.bytes() + self.through.bytes() + self.paths.bytes() + self.rising.bytes();
+        self.weights.bytes() + by_node
     }
 
     pub(super) fn save<'a>(&'a self, writer: &mut Writer<'a>) {
@@ -200,6 +262,9 @@ impl Conductances {
         writer.array("recommend.degrees", &self.degrees);
         writer.array("recommend.through", &self.through);
         writer.array("recommend.paths", &self.paths);
+        if !self.rising.is_empty() {
+            writer.array("recommend.rising", &self.rising);
+        }
     }
 
     pub(super) fn load(
@@ -210,7 +275,12 @@ impl Conductances {
     ) -> Result<Self, SnapshotError> {
         let weights: Array<f32> = reader.array("recommend.weights")?;
         reader.check("recommend.weights", [0, csr.targets.len()].contains(&weights.len()))?;
+        let mut rising = Array::default();
+        if reader.has("recommend.rising") {
+            rising = reader.array_of("recommend.rising", csr.nodes())?;
+        }
         Ok(Self {
+            rising,
             csr: csr.clone(),
             has_two_kinds: kinds.are_two(),
             unit: reader.json("recommend.unit")?,

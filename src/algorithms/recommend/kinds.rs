@@ -14,16 +14,12 @@ pub(crate) enum Kind {
 
 impl Kind {
     pub(crate) fn of(graph: &Graph, node: u32) -> Self {
-        let Some([first, _]) = &graph.sides else { return Self::Second };
-        match graph.names.raw(node).strip_prefix(first.as_bytes()) {
-            Some([b':', ..]) => Self::First,
-            _ => Self::Second,
-        }
+        if graph.side(node) == Some(0) { Self::First } else { Self::Second }
     }
 }
 
 #[derive(Clone)]
-pub(crate) struct Kinds {
+pub(super) struct Kinds {
     first: Array<u32>,
     second: Array<u32>,
 }
@@ -40,14 +36,14 @@ fn by_popularity(csr: &Csr, nodes: &[u32]) -> Array<u32> {
 }
 
 impl Kinds {
-    pub(crate) fn new(graph: &Graph) -> Self {
+    pub(super) fn new(graph: &Graph) -> Self {
         let (first, second): (Vec<u32>, Vec<u32>) =
             (0..graph.csr.nodes() as u32).partition(|&node| Kind::of(graph, node) == Kind::First);
         Self { first: by_popularity(&graph.csr, &first), second: by_popularity(&graph.csr, &second) }
     }
 
     /// The same nodes, by their popularity in a graph with fewer edges.
-    pub(crate) fn within(&self, csr: &Csr) -> Self {
+    pub(super) fn within(&self, csr: &Csr) -> Self {
         Self { first: by_popularity(csr, &self.first), second: by_popularity(csr, &self.second) }
     }
 
@@ -60,7 +56,7 @@ impl Kinds {
     }
 
     /// The nodes that get recommendations.
-    pub(crate) fn users(&self) -> &[u32] {
+    pub(super) fn users(&self) -> &[u32] {
         if self.are_two() { &self.first } else { &self.second }
     }
 

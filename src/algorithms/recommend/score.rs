@@ -1,20 +1,19 @@
 //! The score of every node that some seeds reach.
 //!
-//! The first step is linear in the seeds. Two corrections may follow, where held-out rows show that
-//! they pay. Neither reaches a new node, nor looks at a request's filters, so a filtered ranking is
-//! the whole one with gaps.
+//! The first step is linear in the seeds. Corrections may follow, where held-out rows show that they
+//! pay. None looks at a request's filters, so a filtered ranking is the whole one with gaps.
 
 use std::ops::RangeInclusive;
 
-use super::best::{Entry, best, sorted};
-use super::conductances::{HEAD_LENGTH, MOST_PATHS, RowScratch};
+use super::conductances::{HEAD_LENGTH, RowScratch};
 use super::kinds::Kind;
-use super::model::Model;
-use super::spectral::{RANK, Spectral, Taste, add_scaled};
-use super::tally::Tally;
+use super::model::{Model, Profile};
+use super::popular::LEVEL_PLACES;
+use super::seeds::Potentials;
+use super::spectral::{RANK, Spectral};
 use crate::control::Deadline;
-use crate::index::simd::vectorized;
-use crate::store::scratch_zeros;
+use crate::linalg::{Accumulator, Entry, add_scaled, best, dot_f32, sorted, vectorized};
+use crate::store::{Workspace, Workspaces, scratch_zeros};
 
 /// The second step spreads the best scores: so many for each seed, which keeps it in proportion to the
 /// first step, and within this range.
@@ -24,173 +23,197 @@ const LEADERS: RangeInclusive<usize> = 48..=512;
 const SHORTLIST: usize = 100;
 /// Corrections leave at least this share of a score, so that what is reached stays above what is not.
 const LEAST_SHARE: f32 = 1.0 / 16.0;
-/// The weakest seeds are dropped once their rows would take this many paths, or some 20 ms.
-const MOST_WORK: u64 = 8_000_000;
+/// A seed with few users has no better evidence to prefer, so it asks for one in this many of them at most.
+const SUPPORT_ONE_IN: f32 = 4.0;
 /// Lists summed between two looks at the clock.
 const CHECK_LISTS: usize = 64;
-
-/// Seeds with their potentials, ascending by node. Each is a share of `scale`.
-pub(super) struct Seeds {
-    pub(super) potentials: Vec<Entry>,
-    pub(super) scale: f64,
-}
-
-impl Seeds {
-    /// `weights` may name a node more than once.
-    pub(super) fn new(model: &Model, kind: Kind, weights: impl Iterator<Item = (u32, f64)>) -> Self {
-        let conductances = &model.conductances;
-        let mut seeds: Vec<(u32, f64)> =
-            weights.map(|(node, weight)| (node, conductances.raised(weight))).collect();
-        seeds.sort_by_key(|&(node, _)| node);
-        seeds.dedup_by(|later, kept| {
-            let is_repeat = later.0 == kept.0;
-            if is_repeat {
-                kept.1 += later.1;
-            }
-            is_repeat
-        });
-        seeds.retain(|&(node, weight)| weight != 0.0 && conductances.paths[node as usize] > 0);
-        for (node, weight) in &mut seeds {
-            *weight *= f64::from(conductances.degrees[*node as usize]).powf(-model.parameters.alpha);
-            *weight = weight.clamp(-f64::MAX, f64::MAX);
-        }
-        keep_strongest(&mut seeds, model, kind);
-        let scale = seeds.iter().map(|(_, potential)| potential.abs()).fold(f64::MIN_POSITIVE, f64::max);
-        let share = |&(node, potential): &(u32, f64)| Entry { node, value: (potential / scale) as f32 };
-        Self { potentials: seeds.iter().map(share).collect(), scale }
-    }
-}
-
-/// Items have short lists. Other rows count as if none had one, so that the budget changes no ranking.
-fn keep_strongest(seeds: &mut Vec<(u32, f64)>, model: &Model, kind: Kind) {
-    let work = |node: u32| u64::from(model.conductances.paths[node as usize].min(MOST_PATHS));
-    let is_bounded = kind == Kind::Second && model.kinds.are_two();
-    if is_bounded || seeds.iter().map(|&(node, _)| work(node)).sum::<u64>() <= MOST_WORK {
-        return;
-    }
-    seeds.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-    let mut spent = 0;
-    seeds.retain(|&(node, _)| {
-        spent += work(node);
-        spent <= MOST_WORK
-    });
-    seeds.sort_by_key(|&(node, _)| node);
-}
+/// Scratch is kept if it is no larger than a query makes it that reaches every node once.
+const KEPT_BYTES: usize = 1 << 20;
+const KEPT_BYTES_A_NODE: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Scores {
     /// Every node reached, with its score as a share of the seeds' scale.
     pub(super) reached: Vec<Entry>,
     /// The current that the first step sends each node.
-    currents: Tally,
+    currents: Accumulator<f32>,
     /// By node, what the second step sends. Only the entries of reached nodes mean anything.
-    echoes: Vec<f32>,
+    second_currents: Vec<f32>,
+    /// What the prior and the source's habits add to a node, if `is_lifted`.
+    lifts: Accumulator<f32>,
+    is_lifted: bool,
     rows: RowScratch,
+    /// A row with its thin conductances shrunk.
+    shrunk: Vec<Entry>,
+    /// For `CommonUsers`.
+    pub(super) marks: Accumulator<f32>,
+}
+
+impl Workspace for Scores {
+    fn bytes(&self) -> usize {
+        let sums =
+            self.currents.bytes() + self.second_currents.bytes() + self.lifts.bytes() + self.marks.bytes();
+        sums + self.reached.bytes() + self.rows.bytes() + self.shrunk.bytes()
+    }
 }
 
 impl Scores {
+    pub(super) fn pool(nodes: usize) -> Workspaces<Self> {
+        Workspaces::new(KEPT_BYTES + KEPT_BYTES_A_NODE * nodes)
+    }
+
     /// `None` if the deadline passes.
     pub(super) fn compute(
         &mut self,
         model: &Model,
         kind: Kind,
-        seeds: &Seeds,
+        potentials: &Potentials,
         is_seen: impl Fn(u32) -> bool,
         deadline: &Deadline,
     ) -> Option<()> {
-        let Self { reached, currents, rows, .. } = self;
-        currents.reset(model.conductances.csr.nodes());
-        for_each_row(model, &seeds.potentials, usize::MAX, rows, deadline, |seed, row| {
+        let Potentials { profile, seeds, habits, .. } = potentials;
+        let prior = if kind == Kind::Second { profile.setting(&model.parameters).prior as f32 } else { 0.0 };
+        let popular = model.popular_now.as_ref().filter(|_| prior > 0.0 && !seeds.is_empty());
+
+        let Self { reached, currents, rows, shrunk, .. } = self;
+        currents.reset(model.rows.csr.nodes());
+        // What may be lifted is touched first, so that it leads `reached`.
+        currents.add(scaled(habits, 0.0));
+        popular.iter().for_each(|popular| currents.add(popular.leaders().map(|entry| (entry.node, 0.0))));
+        let liftable = currents.sums().len();
+        for_each_seed(model, potentials, rows, shrunk, deadline, |seed, row| {
             currents.add(scaled(row, seed.value))
         })?;
-        let discounted =
-            |(node, current): (u32, f32)| Entry { node, value: current * model.discounts[node as usize] };
+        let discounts = model.discounts(*profile);
         reached.clear();
-        reached.extend(currents.sums().map(discounted));
-        // The corrections are chosen for items, and users have no lists to make them cheap.
-        if kind == Kind::First {
+        reached
+            .extend(currents.sums().map(|(node, sum)| Entry { node, value: sum * discounts[node as usize] }));
+        self.is_lifted = false;
+
+        // The corrections are chosen for long lists of items, and users have no lists to make them cheap.
+        if kind == Kind::First || *profile == Profile::Few {
             return Some(());
         }
         if model.parameters.gamma != 0.0 {
-            self.second_step(model, seeds.potentials.len(), deadline)?;
+            self.second_step(model, discounts, seeds.len(), deadline)?;
         }
         if let Some(spectral) = model.spectral.as_ref().filter(|_| model.parameters.spectral != 0.0) {
-            self.add_tastes(model, spectral, seeds, is_seen);
+            self.add_low_rank(spectral, model.parameters.spectral as f32, discounts, seeds, &is_seen);
+        }
+        if liftable > 0 {
+            self.lift(model, prior, habits, liftable, &is_seen);
         }
         Some(())
     }
 
     /// Whether the node has a score, for or against.
     pub(super) fn has(&self, node: u32) -> bool {
-        self.currents.get(node) != 0.0
+        self.currents.get(node) != 0.0 || (self.is_lifted && self.lifts.get(node) != 0.0)
     }
 
     /// Spreads the best once more, each times `γ/d`. With `γ` below zero that takes out what an item
     /// shares with the seeds only through a third, as the inverse in Steck's EASE (2019) does.
-    fn second_step(&mut self, model: &Model, seeds: usize, deadline: &Deadline) -> Option<()> {
-        let Self { reached, currents, echoes, rows } = self;
+    fn second_step(
+        &mut self,
+        model: &Model,
+        discounts: &[f32],
+        seeds: usize,
+        deadline: &Deadline,
+    ) -> Option<()> {
+        let Self { reached, currents, second_currents, rows, .. } = self;
         let count = (LEADERS_A_SEED * seeds).clamp(*LEADERS.start(), *LEADERS.end());
         let mut leaders = sorted(best(reached.iter().copied(), count, |_| true));
         for Entry { node, value } in &mut leaders {
             let potential = currents.get(*node) / model.conductances.degrees[*node as usize];
             *value = model.parameters.gamma as f32 * potential;
         }
-        if echoes.len() < model.discounts.len() {
-            *echoes = scratch_zeros(model.discounts.len());
+        if second_currents.len() < discounts.len() {
+            *second_currents = scratch_zeros(discounts.len());
             // First writes wait for their pages, so the first step may have taken long, and so will this.
             if deadline.passed() {
                 return None;
             }
         }
-        let echoes = &mut **echoes;
-        reached.iter().for_each(|entry| echoes[entry.node as usize] = 0.0);
+        let second = &mut **second_currents;
+        reached.iter().for_each(|entry| second[entry.node as usize] = 0.0);
         for_each_row(model, &leaders, HEAD_LENGTH, rows, deadline, |leader, row| {
-            scaled(row, leader.value).for_each(|(node, current)| echoes[node as usize] += current);
+            scaled(row, leader.value).for_each(|(node, current)| second[node as usize] += current);
         })?;
-        let discounts = &*model.discounts;
         for Entry { node, value } in reached {
-            *value = corrected(*value, echoes[*node as usize] * discounts[*node as usize]);
+            *value = corrected(*value, second[*node as usize] * discounts[*node as usize]);
         }
         Some(())
     }
 
-    fn add_tastes(
+    fn add_low_rank(
         &mut self,
-        model: &Model,
         spectral: &Spectral,
-        seeds: &Seeds,
+        weight: f32,
+        discounts: &[f32],
+        seeds: &[Entry],
         is_seen: impl Fn(u32) -> bool,
     ) {
         let reached = &mut self.reached;
         // The shortlist has places in `reached`, where an entry usually has a node.
         let places = (0..).zip(&*reached).map(|(place, entry)| Entry { node: place, ..*entry });
-        let shortlist = best(places, SHORTLIST, |place| !is_seen(reached[place as usize].node));
-        let weight = model.parameters.spectral as f32;
+        let shortlist = best(places, SHORTLIST, |place| !is_seen(reached[place.node as usize].node));
         vectorized(
             #[inline(always)]
             || {
                 let mut own = [0.0; RANK];
-                for seed in &seeds.potentials {
-                    add_scaled(&mut own, weight * seed.value, spectral.taste(seed.node));
+                for seed in seeds {
+                    add_scaled(&mut own, weight * seed.value, spectral.factor(seed.node));
                 }
                 for Entry { node: place, .. } in shortlist {
                     let Entry { node, value } = &mut reached[place as usize];
-                    *value =
-                        corrected(*value, dot(&own, spectral.taste(*node)) * model.discounts[*node as usize]);
+                    let term = dot_f32(&own, spectral.factor(*node));
+                    *value = corrected(*value, term * discounts[*node as usize]);
                 }
             },
         );
     }
 
-    /// Hands each seed and its row to `take`. `None` if the deadline passes.
+    /// Adds what is popular now and what the source had before to the first `liftable` of `reached`.
+    /// Both are measured against the best new items, so that they weigh the same for every user.
+    fn lift(
+        &mut self,
+        model: &Model,
+        prior: f32,
+        habits: &[Entry],
+        liftable: usize,
+        is_seen: impl Fn(u32) -> bool,
+    ) {
+        let Self { reached, lifts, .. } = self;
+        let leading = sorted(best(reached.iter().copied(), LEVEL_PLACES, |entry| !is_seen(entry.node)));
+        let level = leading.iter().map(|entry| entry.value).sum::<f32>() / LEVEL_PLACES as f32;
+        let popular = model.popular_now.iter().filter(|_| prior > 0.0 && level > 0.0);
+        // With no new item to measure against, a habit is measured against the seeds.
+        let habit_level = if level > 0.0 { level * (1.0 + prior) } else { 1.0 };
+        let (repeat, seen) = (model.parameters.repeat as f32, model.parameters.seen as f32);
+
+        lifts.reset(model.rows.csr.nodes());
+        lifts.add(scaled(habits, repeat * habit_level));
+        // The habits were touched first, here as in `reached`.
+        let own = lifts.sums().len();
+        for popular in popular {
+            lifts.add(popular.leaders().map(|entry| (entry.node, prior * level * entry.value)));
+        }
+        for (place, Entry { node, value }) in reached[..liftable].iter_mut().enumerate() {
+            let factor = if place < own { seen } else { 1.0 };
+            *value = (factor * *value + lifts.get(*node)).min(f32::MAX);
+        }
+        self.is_lifted = true;
+    }
+
+    /// Hands each seed and its row to `take`, as the first step does. `None` if the deadline passes.
     pub(super) fn for_each_seed(
         &mut self,
         model: &Model,
-        seeds: &Seeds,
+        potentials: &Potentials,
         deadline: &Deadline,
         take: impl FnMut(Entry, &[Entry]),
     ) -> Option<()> {
-        for_each_row(model, &seeds.potentials, usize::MAX, &mut self.rows, deadline, take)
+        for_each_seed(model, potentials, &mut self.rows, &mut self.shrunk, deadline, take)
     }
 }
 
@@ -203,6 +226,41 @@ fn corrected(score: f32, correction: f32) -> f32 {
 #[inline(always)]
 fn scaled(row: &[Entry], scale: f32) -> impl ExactSizeIterator<Item = (u32, f32)> {
     row.iter().map(move |entry| (entry.node, scale * entry.value))
+}
+
+/// Many seeds average out a chance meeting of two items. With few, a conductance that only `n` users
+/// share is multiplied by `(n / enough)²`.
+#[inline(always)]
+fn for_each_seed(
+    model: &Model,
+    potentials: &Potentials,
+    scratch: &mut RowScratch,
+    shrunk: &mut Vec<Entry>,
+    deadline: &Deadline,
+    mut take: impl FnMut(Entry, &[Entry]),
+) -> Option<()> {
+    if potentials.profile != Profile::Few {
+        return for_each_row(model, &potentials.seeds, usize::MAX, scratch, deadline, take);
+    }
+    for &seed in &potentials.seeds {
+        if model.lists.get(seed.node).is_none() && deadline.passed() {
+            return None;
+        }
+        let users = model.rows.csr.entries(seed.node).len() as f32;
+        let enough = (model.parameters.few_support as f32).min(users / SUPPORT_ONE_IN);
+        if enough <= 1.0 {
+            take(seed, model.row(seed.node, scratch));
+            continue;
+        }
+        let (row, inverse) = (model.counted_row(seed.node, scratch), 1.0 / enough);
+        shrunk.clear();
+        shrunk.extend(row.entries.iter().zip(row.supports).map(|(entry, &support)| {
+            let trust = (f32::from(support) * inverse).min(1.0);
+            Entry { value: entry.value * trust * trust, ..*entry }
+        }));
+        take(seed, shrunk);
+    }
+    Some(())
 }
 
 /// Hands `take` each node with the first `length` entries of its row.
@@ -229,15 +287,4 @@ fn for_each_row(
         take(own, &row[..row.len().min(length)]);
     }
     Some(())
-}
-
-/// Summed in fixed lanes, which vectorises and gives the same bits on every CPU.
-#[inline(always)]
-fn dot(a: &Taste, b: &Taste) -> f32 {
-    const LANES: usize = 32;
-    let mut sums = [0.0; LANES];
-    for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
-        (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
-    }
-    sums.iter().sum()
 }

@@ -2,7 +2,7 @@
 //!
 //! Let the columns of `V` be an orthonormal basis near the leading eigenvectors of `D^(−½) C D^(−½)`,
 //! from subspace iteration. The term adds a multiple of `D^½ V Vᵀ D^½` to `C`, as the ideal low-pass
-//! filter of Shen et al. (GF-CF, 2021) does. An item's row of `D^½ V` is its *taste*.
+//! filter of Shen et al. (GF-CF, 2021) does. An item's row of `D^½ V` is its *factor*.
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
@@ -15,8 +15,7 @@ use super::conductances::Conductances;
 use super::kinds::Kinds;
 use crate::control::Deadline;
 use crate::graph::Csr;
-use crate::index::reciprocal;
-use crate::index::simd::vectorized;
+use crate::linalg::{add_scaled, reciprocal, vectorized};
 use crate::store::{Array, Buffer, Reader, SnapshotError, Writer, prefetch};
 
 pub(super) const RANK: usize = 256;
@@ -25,7 +24,7 @@ const FEWEST_NODES: usize = 8 * RANK;
 /// Past these, finding the basis would take minutes.
 const MOST_EDGES: usize = 8_000_000;
 const MOST_ITEMS: usize = 200_000;
-/// The tastes may take one part in this many of the budget. Finding them borrows twice as much again.
+/// The factors may take one part in this many of the budget. Finding them borrows twice as much again.
 const BUDGET_SHARE: usize = 8;
 /// Each round multiplies twice, and makes the basis orthonormal again.
 const ROUNDS: usize = 3;
@@ -33,15 +32,15 @@ const ROUNDS: usize = 3;
 const LANES: usize = 32;
 const STRIPE: usize = 4096;
 
-pub(super) type Taste = [f32; RANK];
+pub(super) type Factor = [f32; RANK];
 
 /// Some columns of the basis, by item.
 type Block = Buffer<[f32; LANES]>;
 
 pub(super) struct Spectral {
-    /// By node: its row of `tastes`, or past their end for a user.
+    /// By node: its row of `factors`, or past their end for a user.
     places: Array<u32>,
-    tastes: Array<Taste>,
+    factors: Array<Factor>,
 }
 
 impl Spectral {
@@ -49,7 +48,7 @@ impl Spectral {
         let (users, items) = (kinds.users().len(), kinds.items().len());
         let is_large_enough = kinds.are_two() && users.min(items) >= FEWEST_NODES;
         let is_quick = csr.edges() <= MOST_EDGES && items <= MOST_ITEMS;
-        is_large_enough && is_quick && items * size_of::<Taste>() <= budget / BUDGET_SHARE
+        is_large_enough && is_quick && items * size_of::<Factor>() <= budget / BUDGET_SHARE
     }
 
     /// `None` if the deadline passes, or the conductances have a lower rank than the basis.
@@ -73,21 +72,21 @@ impl Spectral {
             operator.apply_twice(&mut basis, deadline)?;
             orthonormalize(&mut basis)?;
         }
-        let tastes = basis.iter().zip(&roots).map(|(row, root)| row.map(|value| (value * root) as f32));
-        Some(Self { tastes: tastes.collect(), places: places.into() })
+        let factors = basis.iter().zip(&roots).map(|(row, root)| row.map(|value| (value * root) as f32));
+        Some(Self { factors: factors.collect(), places: places.into() })
     }
 
-    pub(super) fn taste(&self, node: u32) -> &Taste {
-        self.tastes.get(self.places[node as usize] as usize).unwrap_or(&[0.0; RANK])
+    pub(super) fn factor(&self, node: u32) -> &Factor {
+        self.factors.get(self.places[node as usize] as usize).unwrap_or(&[0.0; RANK])
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.places.bytes() + self.tastes.bytes()
+        self.places.bytes() + self.factors.bytes()
     }
 
     pub(super) fn save<'a>(&'a self, writer: &mut Writer<'a>) {
         writer.array("recommend.places", &self.places);
-        writer.array("recommend.tastes", &self.tastes);
+        writer.array("recommend.tastes", &self.factors);
     }
 
     pub(super) fn load(reader: &Reader, nodes: usize) -> Result<Option<Self>, SnapshotError> {
@@ -95,7 +94,7 @@ impl Spectral {
             return Ok(None);
         }
         let places = reader.array_of("recommend.places", nodes)?;
-        Ok(Some(Self { places, tastes: reader.array("recommend.tastes")? }))
+        Ok(Some(Self { places, factors: reader.array("recommend.tastes")? }))
     }
 }
 
@@ -166,13 +165,6 @@ impl Operator<'_> {
             let inverse = reciprocal(root) as f32;
             *row = row.map(|value| value * inverse);
         }
-    }
-}
-
-#[inline(always)]
-pub(super) fn add_scaled<const N: usize>(sum: &mut [f32; N], scale: f32, parts: &[f32; N]) {
-    for lane in 0..N {
-        sum[lane] += scale * parts[lane];
     }
 }
 

@@ -1,5 +1,7 @@
 //! The engine against independent references, with each kind of index forced in turn.
 
+mod extremes;
+mod local;
 mod nearest;
 mod network;
 mod pairs;
@@ -8,22 +10,41 @@ mod recommending;
 mod rounding;
 mod snapshots;
 mod walks;
+mod what_if;
 
-use super::{Engine, Reply};
+use super::changes::Changes;
+use super::pair::Outcome;
+use super::{Engine, Resistance};
 use crate::algorithms::{Algorithm, Options, Tolerance};
-use crate::control::{Crew, Deadline};
+use crate::control::{Deadline, Helpers};
 
 fn options(algorithm: Algorithm, epsilon: f64) -> Options {
     Options { algorithm, tolerance: Tolerance::relative(epsilon), ..Options::default() }
 }
 
-fn ask<'a>(engine: &'a Engine, pair: [u32; 2], options: &Options) -> Reply<'a> {
-    engine.between(pair, options, &Deadline::never(), &Crew::solo()).unwrap()
+fn ask<'a>(engine: &'a Engine, pair: [u32; 2], options: &Options) -> Resistance<'a> {
+    engine.between(pair, options, &Deadline::never(), &Helpers::solo()).unwrap()
 }
 
-impl Reply<'_> {
+impl Engine {
+    fn between(
+        &self,
+        pair: [u32; 2],
+        options: &Options,
+        deadline: &Deadline,
+        helpers: &Helpers,
+    ) -> Outcome<'_> {
+        self.answer(pair, options, &Changes::default(), self.context(deadline, helpers))
+    }
+
+    fn pair(&self, ids: [&str; 2], options: &Options, deadline: &Deadline, helpers: &Helpers) -> Outcome<'_> {
+        self.between(self.find_pair(ids, false)?, options, deadline, helpers)
+    }
+}
+
+impl Resistance<'_> {
     fn numbers(&self) -> [f64; 3] {
-        [self.lower, self.resistance, self.upper].map(Option::unwrap)
+        [self.lower, self.resistance, self.upper]
     }
 
     /// Whether the interval holds `truth`, which is itself right only to `slack`. Asserts that the

@@ -1,21 +1,21 @@
 use super::*;
-use crate::engine::{Ranking, Score, Wanted};
+use crate::engine::{NearestRequest, Ranking, Score};
 use crate::index::Budget;
 use crate::testing::{Network, Truth, budgets};
 
-fn wanted(source: &str, k: u64, score: Score) -> Wanted<'_, String> {
-    Wanted { source, k, score, candidates: None, side: None, exclude_neighbors: false, exclude: &[] }
+fn wanted(source: &str, k: usize, score: Score) -> NearestRequest {
+    NearestRequest::new(source).k(k).score(score)
 }
 
 fn prepared(network: &Network, budget: &Budget) -> Engine {
     let engine = network.engine(budget);
-    engine.prepare_diagonal(&Deadline::never(), &Crew::solo());
+    engine.prepare_diagonal(&Deadline::never(), &Helpers::solo());
     engine
 }
 
-fn rank<'a>(engine: &'a Engine, wanted: &Wanted<'a, String>) -> Ranking<'a> {
+fn rank<'a>(engine: &'a Engine, wanted: &NearestRequest) -> Ranking<'a> {
     engine
-        .nearest(wanted, &Options { confidence: 0.999999, ..Options::default() }, &Deadline::never())
+        .nearest_within(wanted, &Options { confidence: 0.999999, ..Options::default() }, &Deadline::never())
         .unwrap()
 }
 
@@ -24,7 +24,14 @@ fn names<'a>(ranking: &Ranking<'a>) -> Vec<&'a str> {
 }
 
 /// Asserts what `converged` promises, and returns the share of the true best that were found.
-fn check(ranking: &Ranking, truth: &Truth, source: usize, score: Score, eligible: &[usize], k: usize) -> f64 {
+pub(super) fn check(
+    ranking: &Ranking,
+    truth: &Truth,
+    source: usize,
+    score: Score,
+    eligible: &[usize],
+    k: usize,
+) -> f64 {
     let cosines = truth.cosines(source);
     let sign = if score == Score::Cosine { -1.0 } else { 1.0 };
     let cost = |node: usize| {
@@ -92,14 +99,7 @@ fn the_top_twenty_overlap_the_exact_ones_with_and_without_a_factor() {
         // A list this short is cheaper one pair at a time.
         let few = [3, 90, 480, 650];
         let candidates = few.map(|node| node.to_string());
-        check(
-            &rank(&engine, &Wanted { candidates: Some(&candidates), ..wanted("7", 3, score) }),
-            &truth,
-            7,
-            score,
-            &few,
-            3,
-        );
+        check(&rank(&engine, &wanted("7", 3, score).candidates(candidates)), &truth, 7, score, &few, 3);
     }
 }
 
@@ -108,11 +108,11 @@ fn items_for_a_user_without_a_factor_overlap_the_exact_ones() {
     let network = Network::bipartite(250, 2_500, 5);
     let (truth, items) = (Truth::dense(&network), (250..500).collect::<Vec<_>>());
     let engine = network.two_sided(250, &budgets()[4].1);
-    engine.prepare_diagonal(&Deadline::never(), &Crew::solo());
+    engine.prepare_diagonal(&Deadline::never(), &Helpers::solo());
     for score in [Score::Resistance, Score::Cosine] {
         let overlaps = (0..10).map(|user| {
             let source = format!("user:{user}");
-            let ranking = rank(&engine, &Wanted { side: Some("item"), ..wanted(&source, 20, score) });
+            let ranking = rank(&engine, &wanted(&source, 20, score).side("item"));
             check(&ranking, &truth, user, score, &items, 20)
         });
         assert!(overlaps.sum::<f64>() >= 9.5, "{score:?}");
@@ -127,7 +127,7 @@ fn a_source_in_the_core_is_ranked_by_one_solve_and_not_by_a_query_a_node() {
     for tolerance in [Tolerance::relative(0.01), absolute] {
         let options = Options { tolerance, ..Options::default() };
         let ranking =
-            engine.nearest(&wanted("7", 5, Score::Resistance), &options, &Deadline::never()).unwrap();
+            engine.nearest_within(&wanted("7", 5, Score::Resistance), &options, &Deadline::never()).unwrap();
         let passes = ranking.work.edges / engine.graph.csr.targets.len() as u64;
         assert!(ranking.converged && passes < 30, "{passes} passes over the graph");
     }
@@ -172,6 +172,24 @@ fn a_ranking_on_a_mesh_costs_little_more_than_its_solve() {
 }
 
 #[test]
+fn cosines_on_a_mesh_with_weights_far_apart_agree_with_those_from_a_factor() {
+    let network = Network::cube(20).weighted(7, 1);
+    let engine = prepared(&network, &budgets()[4].1);
+    let exact = prepared(&network, &Budget { factor_flops: Some(1e12), ..Budget::default() });
+    assert!(exact.index.is_direct());
+    for source in (0..network.nodes).step_by(1_111).map(|node| node.to_string()) {
+        let ranking = rank(&engine, &wanted(&source, 10, Score::Cosine));
+        let truth = rank(&exact, &wanted(&source, 30, Score::Cosine)).results;
+        assert!(ranking.converged && ranking.results.len() == 10);
+        for (result, best) in ranking.results.iter().zip(&truth) {
+            let actual = truth.iter().find(|own| own.node == result.node).unwrap().score;
+            assert!((result.score - actual).abs() <= 0.01 * actual.max(0.1), "{result:?} is really {actual}");
+            assert!(best.score - actual <= 0.02 * best.score.max(0.1), "{result:?} is out of place");
+        }
+    }
+}
+
+#[test]
 fn filters_ties_and_strangers() {
     let engine = prepared(
         &Network::star(13)
@@ -181,19 +199,13 @@ fn filters_ties_and_strangers() {
             .beside(&Network::path(1)),
         &Budget::default(),
     );
-    let texts = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect::<Vec<_>>();
     for score in [Score::Resistance, Score::Cosine] {
         assert!(names(&rank(&engine, &wanted("16", 5, score))).is_empty());
-        let (candidates, exclude) =
-            (texts(&["12", "ghost", "9", "12", "2", "15", "ghost", "10", "0", "3"]), texts(&["3", "nobody"]));
-        let filtered = Wanted {
-            candidates: Some(&candidates),
-            exclude: &exclude,
-            exclude_neighbors: true,
-            ..wanted("2", 9, score)
-        };
+        let candidates = ["12", "ghost", "9", "12", "2", "15", "ghost", "10", "0", "3"];
+        let filtered =
+            wanted("2", 9, score).candidates(candidates).exclude(["3", "nobody"]).exclude_neighbors(true);
         let ranking = rank(&engine, &filtered);
-        assert_eq!((names(&ranking), &ranking.unknown), (vec!["9", "10", "12"], &vec!["ghost"]));
+        assert_eq!((names(&ranking), &ranking.unknown), (vec!["9", "10", "12"], &vec!["ghost".to_owned()]));
     }
     assert_eq!(names(&rank(&engine, &wanted("5", 4, Score::Resistance))), ["0", "1", "2", "3"]);
 }
@@ -202,7 +214,7 @@ fn filters_ties_and_strangers() {
 fn a_large_ranking_that_is_already_late_does_no_work() {
     let (engine, past) =
         (Network::cycle(30_000).engine(&Budget::default()), Deadline::after(std::time::Duration::ZERO));
-    let ranking = engine.nearest(&wanted("40", 5, Score::Cosine), &Options::default(), &past).unwrap();
+    let ranking = engine.nearest_within(&wanted("40", 5, Score::Cosine), &Options::default(), &past).unwrap();
     assert!(!ranking.converged && ranking.results.is_empty() && ranking.work.edges == 0);
 }
 
@@ -212,7 +224,7 @@ fn a_ranking_that_time_cuts_short_says_so() {
     let (truth, past) = (Truth::dense(&network), Deadline::after(std::time::Duration::ZERO));
     for engine in [prepared(&network, &budgets()[3].1), network.engine(&budgets()[3].1)] {
         for score in [Score::Resistance, Score::Cosine] {
-            let ranking = engine.nearest(&wanted("40", 5, score), &Options::default(), &past).unwrap();
+            let ranking = engine.nearest_within(&wanted("40", 5, score), &Options::default(), &past).unwrap();
             assert!(!ranking.converged && ranking.results.len() == 5);
             for result in ranking.results.iter().filter(|_| score == Score::Resistance) {
                 assert!(

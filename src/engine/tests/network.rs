@@ -3,8 +3,8 @@
 use super::{allowed_misses, options};
 use crate::algorithms::network::{self, Closeness, Estimate, Goal};
 use crate::algorithms::{Algorithm, Options};
-use crate::control::{Crew, Deadline};
-use crate::engine::{End, Engine};
+use crate::control::{Deadline, Helpers};
+use crate::engine::{Engine, FlowRequest, MatrixRequest};
 use crate::index::Budget;
 use crate::progress::Silent;
 use crate::testing::{Network, Truth, budgets};
@@ -24,7 +24,7 @@ fn holds(found: Estimate, truth: f64) -> bool {
 
 fn prepared(network: &Network, budget: &Budget) -> Engine {
     let engine = network.engine(budget);
-    engine.prepare_diagonal(&Deadline::never(), &Crew::solo());
+    engine.prepare_diagonal(&Deadline::never(), &Helpers::solo());
     engine
 }
 
@@ -58,7 +58,7 @@ fn a_matrix_of_any_shape_is_right_with_every_index() {
                 [([&all[..], &all[..]], 0.01), ([&all, &[7, 3, 7]], 1e-7), ([&[5], &all], 0.01)]
             {
                 let options = Options { confidence: 1.0 - 1e-9, ..auto(epsilon) };
-                let (cells, _) = engine.cells(ends, &options, &Deadline::never(), &Crew::solo());
+                let (cells, _) = engine.cells(ends, &options, &Deadline::never(), &Helpers::solo());
                 assert_eq!(misses(&cells, ends, &truth), 0, "{name}");
             }
         }
@@ -74,7 +74,8 @@ fn a_matrix_shares_its_pushes_and_misses_no_more_than_it_says() {
             let (truth, engine) = (Truth::dense(&network), network.engine(&without_factor()));
             let (nodes, options) =
                 (Vec::from_iter((0..400).step_by(3)), Options { confidence: 0.9, ..auto(0.01) });
-            let (cells, edges) = engine.cells([&nodes, &nodes], &options, &Deadline::never(), &Crew::solo());
+            let (cells, edges) =
+                engine.cells([&nodes, &nodes], &options, &Deadline::never(), &Helpers::solo());
             missed += misses(&cells, [&nodes, &nodes], &truth);
             cells_tried += cells.len();
             let a_row: u64 =
@@ -92,8 +93,12 @@ fn a_matrix_holds_where_weights_lie_far_apart() {
         let (truth, all) = (Truth::exact(&network), Vec::from_iter(0..24));
         for (name, budget) in budgets() {
             let options = Options { confidence: 1.0 - 1e-9, ..auto(0.01) };
-            let (cells, _) =
-                prepared(&network, &budget).cells([&all, &all], &options, &Deadline::never(), &Crew::solo());
+            let (cells, _) = prepared(&network, &budget).cells(
+                [&all, &all],
+                &options,
+                &Deadline::never(),
+                &Helpers::solo(),
+            );
             for (cell, found) in (0..).zip(cells) {
                 let truth = truth.resistance([cell / 24, cell % 24]);
                 assert!(
@@ -108,13 +113,15 @@ fn a_matrix_holds_where_weights_lie_far_apart() {
 #[test]
 fn a_matrix_with_no_time_still_has_intervals_that_hold() {
     let network = Network::grid(9, 9).weighted(3, 1);
-    let (truth, all, late) = (Truth::dense(&network), Vec::from_iter(0..81), Deadline::never());
+    let (truth, all, late) =
+        (Truth::dense(&network), MatrixRequest::new((0..81).map(|node| node.to_string())), Deadline::never());
     late.cancel();
     let engine = network.engine(&Budget::default());
-    let matrix = engine.matrix([&all, &all], &auto(0.01), &late, &Crew::solo());
+    let matrix =
+        engine.matrix_within(&all, &auto(0.01), &Default::default(), &late, &Helpers::solo()).unwrap();
     assert!(!matrix.converged);
     for (source, target) in (0..81).flat_map(|source| (0..81).map(move |target| (source, target))) {
-        let truth = truth.resistance([source as u32, target as u32]);
+        let truth = truth.resistance([source as u32, target as u32]).unwrap();
         assert!(matrix.lower[source][target] <= truth && truth <= matrix.upper[source][target]);
     }
 }
@@ -144,7 +151,7 @@ fn every_current_is_right_between_nodes_and_between_wired_groups() {
         for (name, budget) in budgets() {
             let engine = network.engine(&budget);
             for (ends, epsilon) in groups.into_iter().flat_map(|ends| [(ends, 0.01), (ends, 1e-5)]) {
-                let (never, solo, options) = (Deadline::never(), Crew::solo(), auto(epsilon));
+                let (never, solo, options) = (Deadline::never(), Helpers::solo(), auto(epsilon));
                 let context = engine.context(&never, &solo);
                 let flow = network::flow(context, ends, &options);
                 assert!(
@@ -153,12 +160,12 @@ fn every_current_is_right_between_nodes_and_between_wired_groups() {
                     flow.current_error
                 );
                 let Some((resistance, potentials)) = wired(&network, ends) else {
-                    assert!(flow.resistance.is_none() && flow.strongest(context, 5).is_empty());
+                    assert!(flow.resistance.is_none() && flow.strongest(&engine.graph.csr, 5).is_empty());
                     continue;
                 };
                 assert!(holds(flow.resistance.unwrap(), resistance), "{name} {ends:?}");
-                assert_eq!(flow.currents(context).count(), engine.graph.csr.edges());
-                for current in flow.currents(context) {
+                assert_eq!(flow.currents(&engine.graph.csr).count(), engine.graph.csr.edges());
+                for current in flow.currents(&engine.graph.csr) {
                     let weight =
                         engine.graph.csr.weight(engine.graph.csr.entry(current.from, current.to).unwrap());
                     let truth =
@@ -177,10 +184,8 @@ fn every_current_is_right_between_nodes_and_between_wired_groups() {
 fn a_flow_lists_its_strongest_edges_and_no_dead_end() {
     // A square with a tail: three quarters take the direct edge.
     let engine = Network::cycle(4).beside(&Network::path(2)).with(2, 4, 1.0).engine(&Budget::default());
-    let ask = |source: &str, target: &str, k: u64| {
-        let ends = [End::One(source.to_owned()), End::One(target.to_owned())];
-        let flow =
-            engine.flow([&ends[0], &ends[1]], k, &auto(0.01), &Deadline::never(), &Crew::solo()).unwrap();
+    let ask = |source: &str, target: &str, k: usize| {
+        let flow = engine.flow(&FlowRequest::new([source], [target]).k(k), &Default::default()).unwrap();
         let edges = flow.edges.iter().map(|edge| format!("{} {} {:.3}", edge.from, edge.to, edge.current));
         (flow.resistance, edges.collect::<Vec<_>>())
     };
@@ -188,7 +193,7 @@ fn a_flow_lists_its_strongest_edges_and_no_dead_end() {
     let mut all = ask("1", "0", 20).1;
     all.sort();
     assert_eq!(all, ["1 0 0.750", "1 2 0.250", "2 3 0.250", "3 0 0.250"]);
-    assert_eq!(ask("1", "1", 20), (Some(0.0), vec![]));
+    assert_eq!(ask("1", "1", 20), (0.0, vec![]));
 }
 
 #[test]
@@ -200,7 +205,7 @@ fn a_flow_holds_where_weights_lie_far_apart() {
         let edges = network.edges.iter().map(|&(a, b, weight)| (merged(a), merged(b), weight));
         let truth = Truth::exact(&Network::new(20, edges)).resistance([0, 2]).unwrap();
         for (name, budget) in budgets() {
-            let (engine, never, solo) = (network.engine(&budget), Deadline::never(), Crew::solo());
+            let (engine, never, solo) = (network.engine(&budget), Deadline::never(), Helpers::solo());
             let found =
                 network::flow(engine.context(&never, &solo), [&[0, 1], &[2, 3]], &auto(0.01)).resistance;
             assert!(holds(found.unwrap(), truth), "{name} {seed} {found:?} {truth}");
@@ -225,7 +230,7 @@ fn closeness_and_the_indices_are_right_with_every_index() {
     for network in odd_and_weighted(60) {
         let truth = Truth::dense(&network);
         for (name, budget) in budgets() {
-            let (engine, never, solo) = (prepared(&network, &budget), Deadline::never(), Crew::solo());
+            let (engine, never, solo) = (prepared(&network, &budget), Deadline::never(), Helpers::solo());
             let options = Options { confidence: 1.0 - 1e-9, ..auto(0.01) };
             let closeness =
                 Closeness::new(engine.context(&never, &solo), engine.diagonal(&never).unwrap(), &options);
@@ -239,8 +244,9 @@ fn closeness_and_the_indices_are_right_with_every_index() {
                     "{name} {found:?} {sum}"
                 );
             }
-            let found = engine.indices(&options, &never, &solo).unwrap();
-            let truths = indices(&engine, &truth, &engine.graph.components.members(engine.central));
+            let found = engine.indices_within(&options, &Default::default(), &never, &solo).unwrap();
+            let truths =
+                indices(&engine, &truth, &engine.graph.components.members(&engine.graph.csr, engine.central));
             assert!(found.converged, "{name} {found:?}");
             for (own, truth) in [found.kirchhoff, found.kemeny].iter().zip(truths) {
                 assert!(
@@ -255,7 +261,9 @@ fn closeness_and_the_indices_are_right_with_every_index() {
 #[test]
 fn the_indices_of_a_cycle_are_its_closed_forms() {
     let engine = prepared(&Network::cycle(1_000), &Budget::default());
-    let found = engine.indices(&auto(1e-9), &Deadline::never(), &Crew::solo()).unwrap();
+    let found = engine
+        .indices_within(&auto(1e-9), &Default::default(), &Deadline::never(), &Helpers::solo())
+        .unwrap();
     assert!((found.kirchhoff.value / ((1e9 - 1e3) / 12.0) - 1.0).abs() < 1e-9, "{found:?}");
     assert!((found.kemeny.value / ((1e6 - 1.0) / 6.0) - 1.0).abs() < 1e-9, "{found:?}");
 }
@@ -268,7 +276,9 @@ fn sampled_indices_miss_no_more_than_they_say() {
         let network = Network::random(3_000, 15_000, seed).weighted(3, seed);
         let ask = |budget: &Budget, options: &Options| {
             let engine = prepared(&network, budget);
-            let found = engine.indices(options, &Deadline::never(), &Crew::solo()).unwrap();
+            let found = engine
+                .indices_within(options, &Default::default(), &Deadline::never(), &Helpers::solo())
+                .unwrap();
             assert!(found.converged, "{found:?}");
             [found.kirchhoff, found.kemeny]
         };
@@ -289,8 +299,8 @@ fn a_sparsifier_keeps_the_components_and_moves_resistances_as_it_says() {
         Network::barbell(40).weighted(2, 1).beside(&Network::random(120, 3_000, 1)).beside(&Network::path(9));
     let truth = Truth::dense(&network);
     for (budget, goal) in [(Budget::default(), Goal::Keep(0.3)), (without_factor(), Goal::Epsilon(0.6))] {
-        let (engine, never, solo) = (network.engine(&budget), Deadline::never(), Crew::solo());
-        let found = network::sparsify(engine.context(&never, &solo), goal, 1, &Silent);
+        let (engine, never, solo) = (network.engine(&budget), Deadline::never(), Helpers::solo());
+        let found = network::sparsify(engine.context(&never, &solo), goal, 1, &Silent).unwrap();
         let (least, most, edges) =
             (found.distortion.least, found.distortion.most, engine.graph.csr.edges() as f64);
         match goal {
@@ -318,8 +328,8 @@ fn a_sparsifier_keeps_the_components_and_moves_resistances_as_it_says() {
 fn a_cycle_cut_to_a_path_has_the_distortion_of_its_closed_form() {
     // The edge that goes has the leverage `1 − 1/n`, and takes that much from one eigenvalue.
     let (engine, never, solo) =
-        (Network::cycle(50).engine(&Budget::default()), Deadline::never(), Crew::solo());
-    let found = network::sparsify(engine.context(&never, &solo), Goal::Keep(0.1), 0, &Silent);
+        (Network::cycle(50).engine(&Budget::default()), Deadline::never(), Helpers::solo());
+    let found = network::sparsify(engine.context(&never, &solo), Goal::Keep(0.1), 0, &Silent).unwrap();
     assert_eq!([found.edges.len(), found.forest], [49, 49]);
     assert!((found.distortion.least - 0.02).abs() < 1e-6 && (found.distortion.most - 1.0).abs() < 1e-6);
 }
@@ -334,7 +344,7 @@ fn the_rough_diagonal_of_a_mesh_holds() {
     for network in [mesh.clone().weighted(3, 1), mesh] {
         let (truth, engine) = (Truth::dense(&network), prepared(&network, &without_factor()));
         // With no time, each closeness rests on the prepared entries alone.
-        let (late, solo) = (Deadline::never(), Crew::solo());
+        let (late, solo) = (Deadline::never(), Helpers::solo());
         late.cancel();
         let closeness =
             Closeness::new(engine.context(&late, &solo), engine.diagonal(&late).unwrap(), &auto(0.01));

@@ -26,7 +26,7 @@ fn every_method_agrees_with_a_dense_solve_on_odd_graphs() {
                     for pair in network.pairs(5, seed) {
                         let (reply, truth) = (ask(&engine, pair, &options), truth.resistance(pair));
                         let is_right = truth
-                            .map_or(!reply.connected && reply.resistance.is_none(), |truth| {
+                            .map_or(!reply.connected && reply.resistance == f64::INFINITY, |truth| {
                                 reply.holds(truth, 1e-10, &options)
                             });
                         assert!(
@@ -72,7 +72,7 @@ fn intervals_hold_with_weights_across_sixteen_orders_of_magnitude() {
                     } else {
                         Deadline::after(Duration::from_millis(2))
                     };
-                    let reply = engine.between(pair, &options, &deadline, &Crew::solo()).unwrap();
+                    let reply = engine.between(pair, &options, &deadline, &Helpers::solo()).unwrap();
                     assert!(
                         reply.holds(truth, 1e-15, &options),
                         "kind {kind}, seed {seed}, {name}, {method:?}: {truth} {reply:?}"
@@ -90,7 +90,7 @@ fn intervals_hold_with_weights_across_sixteen_orders_of_magnitude() {
 #[test]
 fn labels_hold_with_any_weights_and_widen_no_interval() {
     let options = options(Algorithm::Exact, 1e-9);
-    let width = |reply: &Reply| reply.numbers()[2] - reply.numbers()[0];
+    let width = |reply: &Resistance| reply.numbers()[2] - reply.numbers()[0];
     for (size, orders, slack) in [(150, 3, 1e-10), (20, 27, 1e-15)] {
         for (kind, network) in (0..3).flat_map(|seed| Network::odd_kinds(size, seed)).enumerate() {
             let network = network.weighted(orders, kind as u64);
@@ -98,7 +98,11 @@ fn labels_hold_with_any_weights_and_widen_no_interval() {
             let edges = network.edges.iter().take(40).map(|&(a, b, _)| [a as u32, b as u32]);
             for (name, budget) in &budgets()[1..3] {
                 let (mut engine, plain) = (network.engine(budget), network.engine(budget));
-                engine.index.factor.iter_mut().for_each(|factor| factor.force_labels());
+                std::sync::Arc::get_mut(&mut engine.index)
+                    .unwrap()
+                    .factor
+                    .iter_mut()
+                    .for_each(|factor| factor.force_labels());
                 for pair in network.pairs(40, 1).into_iter().chain(edges.clone()) {
                     let Some(truth) = truth.resistance(pair) else { continue };
                     let reply = ask(&engine, pair, &options);
@@ -126,7 +130,7 @@ fn a_long_strip_gets_labels_that_agree_with_iteration_for_less_work() {
     for pair in network.pairs(8, 1) {
         let [reply, climbed, truth] =
             [&labelled, &tight, &iterated].map(|engine| ask(engine, pair, &options));
-        assert!(reply.converged && reply.holds(truth.resistance.unwrap(), 1e-9, &options), "{reply:?}");
+        assert!(reply.converged && reply.holds(truth.resistance, 1e-9, &options), "{reply:?}");
         assert!(2 * reply.work.edges < climbed.work.edges, "{reply:?} {climbed:?}");
     }
 }
@@ -141,7 +145,7 @@ fn a_first_guess_from_two_kinds_of_node_changes_no_answer() {
         let name = |node: u32| format!("{}:{node}", if (node as usize) < side { "user" } else { "item" });
         for (_, budget) in &budgets()[3..5] {
             let engine = network.two_sided(side, budget);
-            assert!(engine.index.has_two_sides());
+            assert!(engine.index.has_bipartite_schur());
             for (pair, method) in network.pairs(40, 3).into_iter().zip(METHODS[..2].iter().cycle()) {
                 let Some(truth) = truth.resistance(pair) else { continue };
                 let options = Options { confidence: SURE, ..options(*method, 1e-7) };
@@ -222,9 +226,10 @@ fn large_cores_agree_between_the_factor_the_sketch_and_iteration() {
                 && engines[1].index.factor.is_none()
         );
         for pair in network.pairs(20, 1) {
-            let Some(truth) = ask(&engines[1], pair, &options(Algorithm::Exact, 1e-10)).resistance else {
+            let truth = ask(&engines[1], pair, &options(Algorithm::Exact, 1e-10)).resistance;
+            if truth.is_infinite() {
                 continue;
-            };
+            }
             for (engine, method) in engines.iter().flat_map(|engine| METHODS.map(|method| (engine, method))) {
                 let options = Options { confidence: SURE, ..options(method, 0.01) };
                 let reply = ask(engine, pair, &options);
@@ -252,9 +257,7 @@ fn edges_satisfy_foster_and_an_added_edge_raises_no_resistance() {
     let network = Network::random(300, 900, 4).weighted(6, 4);
     let (engine, denser) =
         (network.engine(&Budget::default()), network.clone().with(7, 290, 3.0).engine(&Budget::default()));
-    let exact = |engine, pair| {
-        ask(engine, pair, &options(Algorithm::Exact, 1e-9)).resistance.unwrap_or(f64::INFINITY)
-    };
+    let exact = |engine, pair| ask(engine, pair, &options(Algorithm::Exact, 1e-9)).resistance;
     let sum: f64 = engine.graph.csr.edge_list().map(|(a, b, weight)| weight * exact(&engine, [a, b])).sum();
     assert!((sum - (300 - engine.graph.components.list.len()) as f64).abs() < 1e-9, "{sum}");
     assert!(
@@ -290,7 +293,7 @@ fn a_passed_deadline_gives_a_wide_interval_that_holds() {
     for (_, budget) in &budgets()[3..] {
         let engine = network.engine(budget);
         for options in Algorithm::all().iter().map(|&method| options(method, 0.01)) {
-            let Ok(reply) = engine.between([16, 200], &options, &past, &Crew::solo()) else {
+            let Ok(reply) = engine.between([16, 200], &options, &past, &Helpers::solo()) else {
                 assert!(matches!(options.algorithm, Algorithm::Mc2 | Algorithm::Ust));
                 continue;
             };
@@ -321,7 +324,7 @@ fn the_index_keeps_to_its_budget_and_stays_right() {
     let network = Network::random(2_000, 16_000, 3);
     let (full, options) =
         (network.engine(&Budget::default()), Options { confidence: SURE, ..Options::default() });
-    let truth = ask(&full, [1, 900], &super::options(Algorithm::Exact, 1e-9)).resistance.unwrap();
+    let truth = ask(&full, [1, 900], &super::options(Algorithm::Exact, 1e-9)).resistance;
     for bytes in [100_000, 600_000, 1_500_000, 4_000_000, 9_000_000] {
         let engine = network.engine(&Budget { bytes: Some(bytes), ..Budget::default() });
         assert!(

@@ -1,11 +1,11 @@
 use super::snapshots::{bytes_of, kept, open};
 use super::*;
-use crate::engine::{QueryError, Wish};
+use crate::engine::{QueryError, RecommendRequest};
 use crate::index::Budget;
 use crate::testing::Network;
 
-fn reply(engine: &Engine, wish: &Wish) -> String {
-    serde_json::to_string(&engine.recommend(None, wish, &Deadline::never()).unwrap()).unwrap()
+fn reply(engine: &Engine, request: &RecommendRequest) -> String {
+    serde_json::to_string(&engine.recommend_within(None, request, &Deadline::never()).unwrap()).unwrap()
 }
 
 #[test]
@@ -14,26 +14,29 @@ fn a_snapshot_gives_the_same_lists_without_building_them() {
     let mapped = open(&bytes_of(&built)).unwrap();
     for user in 0..40 {
         let source = format!("user:{user}");
-        let wish = Wish { source: Some(&source), k: 50, explain: true, ..Wish::default() };
-        assert_eq!(reply(&built, &wish), reply(&mapped, &wish));
+        let request = RecommendRequest::new(source).k(50).explain(true);
+        assert_eq!(reply(&built, &request), reply(&mapped, &request));
     }
 }
 
 #[test]
 fn a_snapshot_without_lists_gets_them_after_it_opens() {
     let engine = kept("v1-two-sides.effres");
-    let wish = Wish { source: Some("user:0"), k: 3, ..Wish::default() };
-    assert!(matches!(engine.recommend(None, &wish, &Deadline::never()), Err(QueryError::NotReady(_))));
+    let request = RecommendRequest::new("user:0").k(3);
+    assert!(matches!(
+        engine.recommend_within(None, &request, &Deadline::never()),
+        Err(QueryError::NotReady(_))
+    ));
     engine.prepare_recommender(&Deadline::never());
-    let results = engine.recommend(None, &wish, &Deadline::never()).unwrap().results;
+    let results = engine.recommend_within(None, &request, &Deadline::never()).unwrap().results;
     assert!(results.len() == 3 && results.iter().all(|result| result.score > 0.0));
 }
 
 #[test]
 fn a_released_snapshot_with_lists_recommends_as_it_did() {
     let engine = kept("v1-recommend.effres");
-    let wish = Wish { source: Some("user:0"), k: 3, ..Wish::default() };
-    let results = engine.recommend(None, &wish, &Deadline::never()).unwrap().results;
+    let request = RecommendRequest::new("user:0").k(3);
+    let results = engine.recommend_within(None, &request, &Deadline::never()).unwrap().results;
     let shown: Vec<_> = results.iter().map(|result| format!("{} {:.4}", result.node, result.score)).collect();
     assert_eq!(shown, ["item:16 1.1894", "item:20 0.8488", "item:17 0.6417"]);
 }

@@ -32,7 +32,7 @@ fn a_long_path_of_equal_resistances_is_bounded_by_its_tree() {
     let network = Network::new(200_001, (0..200_000).map(|node| (node, node + 1, 10.0)));
     let (engine, past) = (network.engine(&budgets()[5].1), Deadline::after(Duration::ZERO));
     let options = options(Algorithm::Exact, 1e-9);
-    let reply = engine.between([0, 200_000], &options, &past, &Crew::solo()).unwrap();
+    let reply = engine.between([0, 200_000], &options, &past, &Helpers::solo()).unwrap();
     assert!(reply.holds(20_000.0, 0.0, &options), "{reply:?}");
 }
 
@@ -56,7 +56,7 @@ fn iteration_crosses_weak_links_between_strong_cliques() {
                 assert!(reply.holds(3.0 * strong, 1e-15, &options), "{name}, {strong:e}: {reply:?}");
                 assert!(reply.converged || name == "nothing", "{strong:e}: {reply:?}");
                 assert!(
-                    (reply.resistance.unwrap() / (3.0 * strong) - 1.0).abs() < 0.5,
+                    (reply.resistance / (3.0 * strong) - 1.0).abs() < 0.5,
                     "{name}, {strong:e}: {reply:?}"
                 );
             }
@@ -86,7 +86,7 @@ fn intervals_hold_against_rationals_with_weights_up_to_sixty_orders_apart() {
                         let options = Options { confidence: SURE, ..options(method, 1e-6) };
                         // Some of these never converge, and an interval must hold whenever it is cut short.
                         let deadline = Deadline::after(Duration::from_millis(1));
-                        let reply = engine.between(pair, &options, &deadline, &Crew::solo()).unwrap();
+                        let reply = engine.between(pair, &options, &deadline, &Helpers::solo()).unwrap();
                         let holds = reply.holds(truth, 1e-15, &options);
                         assert!(holds, "kind {kind}, seed {seed}, {name}, {method:?}: {truth:e} {reply:?}");
                     }

@@ -3,13 +3,13 @@ use std::path::Path;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::engine::{Score, Wanted};
+use crate::engine::{NearestRequest, Score};
 use crate::store::SnapshotError;
 use crate::testing::{Network, Truth, budgets};
 use crate::walk::Random;
 
 pub(super) fn bytes_of(engine: &Engine) -> Vec<u8> {
-    engine.prepare_diagonal(&Deadline::never(), &Crew::solo());
+    engine.prepare_diagonal(&Deadline::never(), &Helpers::solo());
     engine.measure_spectrum(&Deadline::never());
     engine.prepare_recommender(&Deadline::never());
     let mut bytes = Vec::new();
@@ -20,7 +20,7 @@ pub(super) fn bytes_of(engine: &Engine) -> Vec<u8> {
 pub(super) fn open(bytes: &[u8]) -> Result<Engine, SnapshotError> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    Engine::open(file.path())
+    Engine::open_snapshot(file.path())
 }
 
 fn reseal(bytes: &mut [u8]) {
@@ -61,7 +61,8 @@ fn kept_network() -> Network {
 
 /// Never regenerate these files: each stands for the snapshots that users of its version hold.
 pub(super) fn kept(file: &str) -> Engine {
-    Engine::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/snapshots").join(file)).unwrap()
+    Engine::open_snapshot(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/snapshots").join(file))
+        .unwrap()
 }
 
 #[test]
@@ -90,7 +91,7 @@ fn snapshots_of_every_released_version_still_open_whole() {
                 Options { confidence: 0.999999, ..options(method, 0.01) },
             );
             let reply =
-                engine.pair([&names[0], &names[1]], &options, &Deadline::never(), &Crew::solo()).unwrap();
+                engine.pair([&names[0], &names[1]], &options, &Deadline::never(), &Helpers::solo()).unwrap();
             assert!(
                 truth
                     .resistance(pair)
@@ -98,16 +99,9 @@ fn snapshots_of_every_released_version_still_open_whole() {
                 "{reply:?}"
             );
         }
-        let wanted = Wanted::<String> {
-            source: "3",
-            k: 1,
-            score: Score::Cosine,
-            candidates: None,
-            side: None,
-            exclude_neighbors: false,
-            exclude: &[],
-        };
-        let best = &engine.nearest(&wanted, &Options::default(), &Deadline::never()).unwrap().results[0];
+        let wanted = NearestRequest::new("3").k(1).score(Score::Cosine);
+        let best =
+            &engine.nearest_within(&wanted, &Options::default(), &Deadline::never()).unwrap().results[0];
         assert!(
             (best.score / truth.cosines(3)[best.node.parse::<usize>().unwrap()].unwrap() - 1.0).abs() <= 0.01
         );
@@ -124,11 +118,11 @@ fn kept_ratings() -> Network {
 #[test]
 fn a_released_snapshot_with_two_kinds_of_node_still_opens_whole() {
     let (engine, truth) = (kept("v1-two-sides.effres"), Truth::exact(&kept_ratings()));
-    assert!(engine.index.has_two_sides() && engine.graph.sides == Some(["user".into(), "item".into()]));
+    assert!(engine.index.has_bipartite_schur() && engine.graph.sides == Some(["user".into(), "item".into()]));
     let options = options(Algorithm::Exact, 1e-9);
     for user in 0..12 {
         let reply =
-            engine.pair([&format!("user:{user}"), "item:15"], &options, &Deadline::never(), &Crew::solo());
+            engine.pair([&format!("user:{user}"), "item:15"], &options, &Deadline::never(), &Helpers::solo());
         assert!(reply.unwrap().holds(truth.resistance([user, 15]).unwrap(), 1e-15, &options));
     }
 }

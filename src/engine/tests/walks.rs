@@ -143,9 +143,9 @@ fn the_cost_does_not_grow_with_the_graph() {
 fn the_pages_pair_reaches_one_percent_by_walks() {
     let engine = Source::default().load(&Silent).unwrap();
     let answer = |options: &Options| {
-        engine.pair(engine.example(), options, &Deadline::never(), &Crew::solo()).unwrap()
+        engine.pair(engine.example(), options, &Deadline::never(), &Helpers::solo()).unwrap()
     };
-    let truth = answer(&options(Algorithm::Exact, 1e-9)).resistance.unwrap();
+    let truth = answer(&options(Algorithm::Exact, 1e-9)).resistance;
     for algorithm in SERIES {
         let options = Options { max_steps: Some(20_000_000), ..options(algorithm, 0.01) };
         let reply = answer(&options);
@@ -214,7 +214,7 @@ fn estimates_have_no_bias_that_a_narrow_interval_would_show() {
 
 #[test]
 fn a_seed_gives_one_answer_on_any_number_of_threads() {
-    let (engine, crew) = (small()[2].engine(&Budget::default()), Crew::new(2));
+    let (engine, crew) = (small()[2].engine(&Budget::default()), Helpers::new(2));
     for algorithm in ALL {
         let (options, pair) = (Options { seed: 5, ..options(algorithm, 0.04) }, pair_for(algorithm));
         let (alone, shared) = (
@@ -303,7 +303,7 @@ fn what_cannot_be_done_is_refused_with_its_reason() {
     let engine = Network::barbell(20).engine(&Budget::default());
     let refusal = |pair, options: Options| {
         engine
-            .between(pair, &options, &Deadline::after(std::time::Duration::from_secs(5)), &Crew::solo())
+            .between(pair, &options, &Deadline::after(std::time::Duration::from_secs(5)), &Helpers::solo())
             .unwrap_err()
     };
     for algorithm in [Algorithm::Mc2, Algorithm::Ust] {
@@ -358,8 +358,9 @@ fn no_time_is_promised_where_time_would_not_help() {
         network.engine(&Budget::default()),
         Options { max_steps: Some(100_000), ..options(Algorithm::Tp, 0.1) },
     );
-    let late =
-        engine.between([0, 3], &options, &Deadline::after(std::time::Duration::ZERO), &Crew::solo()).unwrap();
+    let late = engine
+        .between([0, 3], &options, &Deadline::after(std::time::Duration::ZERO), &Helpers::solo())
+        .unwrap();
     for (reply, cause) in [(late, "being prepared"), (ask(&engine, [0, 3], &options), "mix too slowly")] {
         assert!(reply.holds(1e12, 1e-9, &options) && reply.needed_ms.is_none(), "{reply:?}");
         assert!(reply.advice.unwrap().contains(cause));
@@ -369,7 +370,7 @@ fn no_time_is_promised_where_time_would_not_help() {
 #[test]
 fn forests_that_are_cut_short_still_meet_foster_exactly() {
     let (engine, never, crew) =
-        (Network::grid(6, 6).engine(&Budget::default()), Deadline::never(), Crew::new(2));
+        (Network::grid(6, 6).engine(&Budget::default()), Deadline::never(), Helpers::new(2));
     for seed in 0..20 {
         // Batches then stop with some of their forests finished, as at a timeout.
         let options = Options { seed, max_steps: Some(40_000 + 1_000 * seed), ..Options::default() };
@@ -384,7 +385,7 @@ fn spanning_forests_measure_every_edge_and_meet_foster_exactly() {
     let network =
         Network::random(30, 70, 1).weighted(2, 1).beside(&Network::cycle(5)).beside(&Network::path(1));
     let (engine, truth, never, crew) =
-        (network.engine(&Budget::default()), Truth::dense(&network), Deadline::never(), Crew::new(2));
+        (network.engine(&Budget::default()), Truth::dense(&network), Deadline::never(), Helpers::new(2));
     let options = Options { confidence: 0.99999, ..Options::default() };
     let mut sum = 0.0;
     for ((a, b, weight), (estimate, interval)) in engine

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::graph::Csr;
+use crate::linalg::Sum;
 use crate::store::{Array, Buffer, prefetch};
 
 /// Every thread reads the edges from the start, so more of them gain little.
@@ -11,6 +12,21 @@ const MOST_THREADS: usize = 4;
 const AHEAD: usize = 16;
 
 impl Csr {
+    /// Loops are dropped, and edges between the same two nodes are in parallel.
+    pub(crate) fn from_edges(nodes: usize, mut edges: Vec<([u32; 2], f64)>) -> Self {
+        edges.retain(|&([a, b], _)| a != b);
+        edges.iter_mut().for_each(|(ends, _)| ends.sort_unstable());
+        edges.sort_by_key(|&(ends, _)| ends);
+        let merged = |all: &[([u32; 2], f64)]| (all[0].0, Sum::of(all.iter().map(|&(_, weight)| weight)));
+        let (ends, weights): (Vec<_>, Vec<_>) = edges.chunk_by(|a, b| a.0 == b.0).map(merged).unzip();
+        drop(edges);
+        Self::from_sorted_edges(
+            nodes,
+            &ends,
+            if weights.iter().all(|&it| it == 1.0) { &[] } else { &weights },
+        )
+    }
+
     /// `edges` are distinct, ascending, and have their smaller end first. `weights` may be empty.
     pub(crate) fn from_sorted_edges(nodes: usize, edges: &[[u32; 2]], weights: &[f64]) -> Self {
         let mut next = vec![0u32; nodes + 1];

@@ -14,6 +14,10 @@ pub(crate) struct Listing {
     pub(crate) nodes_with_loops: u64,
     /// Rows of pairs whose mean conductance is 0.
     pub(crate) zeros: u64,
+    /// Rows of pairs whose negative rows leave them at 0 or below.
+    pub(crate) cancelled: u64,
+    /// The source and the target of each row that `Builder::zero` was told of.
+    pub(crate) zero_rows: Vec<[u32; 2]>,
     /// For each node, how many others it is the source for, and how many the target.
     pub(crate) roles: Vec<[u32; 2]>,
     /// The edges that were listed from their earlier node, and from their later one.

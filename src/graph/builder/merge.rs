@@ -16,7 +16,7 @@ pub(crate) enum Repeats {
     Collapse,
     /// `a b 2` and `b a 2` are one edge listed from both ends; other repeats are in parallel.
     Mirror,
-    /// Every row is in parallel.
+    /// Every row is in parallel, and a negative one takes away. A pair at 0 or below is no edge.
     Sum,
     /// They are one edge with their mean conductance, to which rows of 0 count too.
     MeanConductance,
@@ -28,6 +28,12 @@ pub(crate) enum Repeats {
 /// The 4 GiB that names may take hold fewer than 2^31 of them, so there is a bit to spare.
 pub(super) fn key(from: u32, to: u32) -> u64 {
     u64::from(from.min(to)) << 33 | u64::from(from.max(to)) << 1 | u64::from(from > to)
+}
+
+/// The source and the target of the row that `key` was made from.
+pub(super) fn row_of(key: u64) -> [u32; 2] {
+    let [a, b] = ends_of(key);
+    if key & 1 == 0 { [a, b] } else { [b, a] }
 }
 
 fn ends_of(key: u64) -> [u32; 2] {
@@ -58,6 +64,7 @@ pub(super) fn collapse(keys: &mut Vec<u64>, listing: &mut Listing) {
 /// Sorts by pair, then by conductance, so that a sum does not depend on the order of the file.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Row {
+    /// The key without its direction, and in that bit the conductance's sign.
     pair: u64,
     /// The conductance's bits without its sign, then the direction.
     rest: u64,
@@ -65,7 +72,7 @@ struct Row {
 
 impl Row {
     fn conductance(&self) -> f64 {
-        f64::from_bits(self.rest >> 1)
+        f64::from_bits(self.pair << 63 | self.rest >> 1)
     }
 
     fn way(&self) -> usize {
@@ -77,13 +84,13 @@ impl Row {
 pub(super) fn weigh(keys: &mut Vec<u64>, weights: &mut Vec<f64>, repeats: Repeats, listing: &mut Listing) {
     let row = |(index, key): (usize, &u64)| {
         let conductance = weights.get(index).unwrap_or(&1.0);
-        Row { pair: key & !1, rest: conductance.to_bits() << 1 | key & 1 }
+        Row { pair: key & !1 | conductance.to_bits() >> 63, rest: conductance.to_bits() << 1 | key & 1 }
     };
     let mut rows: Vec<Row> = keys.par_iter().enumerate().map(row).collect();
     sort(&mut rows);
     keys.clear();
     weights.clear();
-    for pair in rows.chunk_by(|a, b| a.pair == b.pair) {
+    for pair in rows.chunk_by(|a, b| a.pair >> 1 == b.pair >> 1) {
         let (ends, count) = (ends_of(pair[0].pair), pair.len() as f64);
         let conductance = match (pair, repeats) {
             ([row], _) => row.conductance(),
@@ -94,6 +101,10 @@ pub(super) fn weigh(keys: &mut Vec<u64>, weights: &mut Vec<f64>, repeats: Repeat
             }
             (_, Repeats::Sum | Repeats::Collapse) => sum(pair, |_| true),
         };
+        if is_cancelled(pair) {
+            listing.cancelled += pair.len() as u64;
+            continue;
+        }
         if conductance == 0.0 {
             listing.zeros += pair.len() as u64;
             continue;
@@ -107,6 +118,16 @@ pub(super) fn weigh(keys: &mut Vec<u64>, weights: &mut Vec<f64>, repeats: Repeat
     }
     keys.shrink_to_fit();
     weights.shrink_to_fit();
+}
+
+/// Whether negative rows take all away. What is left of `0.1 + 0.2 − 0.3` is rounding, and no edge.
+fn is_cancelled(pair: &[Row]) -> bool {
+    // Negative rows sort last.
+    if pair.last().is_none_or(|row| row.conductance() >= 0.0) {
+        return false;
+    }
+    let taken = -sum(pair, |row| row.conductance() < 0.0);
+    sum(pair, |_| true) <= 2.0 * f64::EPSILON * pair.len() as f64 * taken
 }
 
 fn ways(rows: &[Row]) -> [usize; 2] {

@@ -45,8 +45,25 @@ pub(crate) struct Builder {
     rows: Vec<u64>,
     /// Empty until a row has a conductance other than 1.
     weights: Vec<f64>,
+    /// Likewise the two handles of each row of conductance 0.
+    zero_rows: Vec<u64>,
     loops: u64,
     looped: HashSet<u32>,
+}
+
+/// The rows that a graph was built from, but for loops, in the order in which they came.
+#[derive(Default)]
+pub(crate) struct Rows {
+    keys: Vec<u64>,
+    weights: Vec<f64>,
+}
+
+impl Rows {
+    /// Each row's source and target, and its conductance.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = ([u32; 2], f64)> {
+        let weight = |row: usize| self.weights.get(row).copied().unwrap_or(1.0);
+        self.keys.iter().enumerate().map(move |(row, &key)| (merge::row_of(key), weight(row)))
+    }
 }
 
 fn name_of<'a>(text: &'a [u8], ends: &[u32], node: u32) -> &'a [u8] {
@@ -100,6 +117,10 @@ impl Builder {
         self.nodes
     }
 
+    pub(crate) fn rows(&self) -> usize {
+        self.rows.len()
+    }
+
     pub(crate) fn name(&self, handle: u32, sides: Option<&[String; 2]>) -> String {
         match side_and_number(handle) {
             Some((side, number)) => format!("{}{number}", prefix(sides, side)),
@@ -107,8 +128,8 @@ impl Builder {
         }
     }
 
-    /// Adds a row between two handles from `node`. `conductance` must lie in `CONDUCTANCES`, or be 0
-    /// if the rows are to be merged by `Repeats::MeanConductance`.
+    /// Adds a row between two handles from `node`. `conductance` must lie in `CONDUCTANCES`. It may be
+    /// negated if the rows are to be merged by `Repeats::Sum` or `MeanConductance`, and for the latter be 0.
     #[inline]
     pub(crate) fn edge(&mut self, from: u32, to: u32, conductance: f64) -> Result<(), TooLarge> {
         if from == to {
@@ -127,9 +148,22 @@ impl Builder {
         Ok(())
     }
 
+    /// Notes a row of conductance 0 for the listing. It adds no edge.
+    pub(crate) fn zero(&mut self, from: u32, to: u32) {
+        self.zero_rows.push(bytemuck::cast([from, to]));
+    }
+
     /// `sides` are the two name prefixes, without their colon, of a graph with two kinds of node.
-    pub(crate) fn finish(self, repeats: Repeats, sides: Option<[String; 2]>) -> (Graph, Listing) {
-        let Self { mut text, mut name_ends, table, mut numbered, mut rows, mut weights, .. } = self;
+    /// `kept` receives the rows, if it is given.
+    pub(crate) fn finish(
+        self,
+        repeats: Repeats,
+        sides: Option<[String; 2]>,
+        kept: Option<&mut Rows>,
+    ) -> (Graph, Listing) {
+        let Self {
+            mut text, mut name_ends, table, mut numbered, mut rows, mut weights, mut zero_rows, ..
+        } = self;
         drop(table);
         for (side, numbered) in numbered.iter_mut().enumerate() {
             let prefix = prefix(sides.as_ref(), side);
@@ -143,11 +177,17 @@ impl Builder {
         // ids keep whatever locality they had.
         let nodes = name_ends.len();
         let order = sort::by_name(nodes, |node| name_of(&text, &name_ends, node));
-        let (names, ()) =
-            rayon::join(|| names_in(&order, text, name_ends), || renumber(&mut rows, numbered, &order));
+        let (names, ()) = rayon::join(
+            || names_in(&order, text, name_ends),
+            || renumber([&mut rows, &mut zero_rows], numbered, &order),
+        );
         drop(order);
+        if let Some(kept) = kept {
+            *kept = Rows { keys: rows.clone(), weights: weights.clone() };
+        }
 
         let mut listing = Listing::new(nodes, rows.len());
+        listing.zero_rows = zero_rows.into_iter().map(merge::row_of).collect();
         listing.loops = self.loops;
         listing.nodes_with_loops = self.looped.len() as u64;
         match repeats {
@@ -174,7 +214,7 @@ fn names_in(order: &[u32], text: Vec<u8>, ends: Vec<u32>) -> Names {
 }
 
 /// Turns each row's two handles into its key for merging.
-fn renumber(rows: &mut [u64], numbered: [Numbered; 2], order: &[u32]) {
+fn renumber([rows, zero_rows]: [&mut [u64]; 2], numbered: [Numbered; 2], order: &[u32]) {
     // Plain numbers are in order already, and then a look-up that would miss the cache is saved.
     let mut rank = vec![0; if order.is_sorted() { 0 } else { order.len() }];
     for (position, &node) in (0..rank.len() as u32).zip(order) {
@@ -184,7 +224,7 @@ fn renumber(rows: &mut [u64], numbered: [Numbered; 2], order: &[u32]) {
         let place = side_and_number(handle).map_or(handle, |(side, number)| numbered[side].place(number));
         rank.get(place as usize).copied().unwrap_or(place)
     };
-    rows.par_iter_mut().for_each(|row| {
+    rows.par_iter_mut().chain(zero_rows).for_each(|row| {
         let [from, to]: [u32; 2] = bytemuck::cast(*row);
         *row = merge::key(node(from), node(to));
     });

@@ -5,8 +5,7 @@
 
 use std::ops::Range;
 
-use crate::index::numbers::Real;
-use crate::index::simd::{lanes, vectorized};
+use crate::linalg::{Real, lanes, vectorized};
 use crate::store::{Array, prefetch};
 
 /// How many entries before its turn a row is fetched.

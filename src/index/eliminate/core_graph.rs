@@ -1,12 +1,9 @@
 //! The core: what elimination leaves of the graph. Resistances between its nodes are unchanged.
 
-use rayon::prelude::*;
-
 use crate::graph::Csr;
-use crate::index::numbers::{Real, Sum, reciprocal};
-use crate::index::simd::{lanes, vectorized};
 use crate::index::solve::tree::Tree;
-use crate::store::{Array, prefetch};
+use crate::linalg::{Real, Sum, in_parts, lanes, reciprocal, vectorized};
+use crate::store::{Array, prefetch, prefetch_range};
 
 /// What a push costs apart from its edges, in edges.
 pub(crate) const PUSH_OVERHEAD: usize = 24;
@@ -52,6 +49,17 @@ impl Core {
 
     pub(crate) fn nodes(&self) -> usize {
         self.degrees.len()
+    }
+
+    /// Starts loading the node's edges, but no more than `most`.
+    #[inline(always)]
+    pub(crate) fn fetch_edges(&self, node: u32, most: usize) {
+        let entries = self.csr.entries(node);
+        let entries = entries.start..entries.end.min(entries.start + most);
+        prefetch_range(&self.csr.targets, entries.clone());
+        if self.csr.is_weighted() {
+            prefetch_range(&self.csr.weights, entries);
+        }
     }
 
     /// `currents = L · potentials`.
@@ -105,20 +113,6 @@ impl Core {
     /// The part of the index that no budget can leave out.
     pub(crate) fn base_bytes(&self) -> usize {
         self.degrees.bytes() + self.yields.bytes() + self.tree.spans.bytes() + self.tree.branches.bytes()
-    }
-}
-
-/// Runs `task` on parts of `values`, each with its first node. Only building solves for several
-/// currents at once, so only then are the pool's other threads used.
-pub(crate) fn in_parts<T: Real, const N: usize>(
-    values: &mut [[T; N]],
-    task: impl Fn(usize, &mut [[T; N]]) + Sync,
-) {
-    const PART: usize = 1 << 16;
-    if N == 1 {
-        task(0, values);
-    } else {
-        values.par_chunks_mut(PART).enumerate().for_each(|(index, part)| task(index * PART, part));
     }
 }
 

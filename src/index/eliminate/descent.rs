@@ -1,7 +1,7 @@
 //! Carries a current through the peel, onto the core.
 
 use super::peel::Peel;
-use crate::store::prefetch;
+use crate::store::{Workspace, prefetch};
 
 /// Positions in ascending order, each with its current.
 type Currents = Vec<(u32, f64)>;
@@ -19,6 +19,12 @@ pub(crate) struct Frontier {
     /// The target's current, until it meets the source's.
     other: Currents,
     spare: Currents,
+}
+
+impl Workspace for Frontier {
+    fn bytes(&self) -> usize {
+        self.currents.bytes() + self.other.bytes() + self.spare.bytes()
+    }
 }
 
 impl Peel {

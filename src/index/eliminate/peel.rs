@@ -1,7 +1,9 @@
-//! Exact elimination of low-degree nodes. What remains is the core.
+//! Exact elimination of low-degree nodes. What remains is the core: their Schur complement, or Kron reduction.
 //!
 //! Each pass takes nodes that are not neighbours of each other, so a query crosses at most one
 //! eliminated node a pass on each side, even on a path of a million nodes.
+
+use std::sync::OnceLock;
 
 use super::columns::{Columns, Record};
 use super::shrinking::Shrinking;
@@ -28,6 +30,7 @@ pub(crate) struct Peel {
     pub(crate) positions: Array<u32>,
     /// Column `i` eliminates position `i`, and its rows ascend.
     pub(crate) columns: Columns,
+    pub(crate) core_nodes: OnceLock<Vec<u32>>,
 }
 
 /// Eliminates nodes of up to `most_degree` neighbours, adding at most `most_fill` edges in all.
@@ -80,7 +83,7 @@ pub(crate) fn eliminate(graph: &Csr, mut most_degree: usize, most_fill: usize) -
 
 impl Peel {
     pub(crate) fn none() -> Self {
-        Self { positions: Array::default(), columns: Record::new().finish() }
+        Self { positions: Array::default(), columns: Record::new().finish(), core_nodes: OnceLock::new() }
     }
 
     /// `core` lists the remaining nodes in their final order.
@@ -107,7 +110,7 @@ impl Peel {
             entries.sort_unstable_by_key(|&(row, _)| row);
             sorted.push(position as u32, record.inverse_pivots[column as usize], entries.drain(..));
         }
-        Self { positions: positions.into(), columns: sorted.finish() }
+        Self { positions: positions.into(), columns: sorted.finish(), core_nodes: OnceLock::new() }
     }
 
     /// How many nodes were eliminated.
@@ -117,6 +120,17 @@ impl Peel {
 
     pub(crate) fn position(&self, node: u32) -> u32 {
         self.positions.get(node as usize).copied().unwrap_or(node)
+    }
+
+    /// By core node, its number in the graph. Empty when nodes keep their numbers.
+    pub(crate) fn core_nodes(&self) -> &[u32] {
+        self.core_nodes.get_or_init(|| {
+            let mut nodes = vec![0; self.positions.len().saturating_sub(self.len())];
+            for (node, &position) in (0..).zip(&*self.positions) {
+                (position as usize).checked_sub(self.len()).into_iter().for_each(|place| nodes[place] = node);
+            }
+            nodes
+        })
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::columns::Record;
 use crate::graph::Csr;
-use crate::index::numbers::Sum;
+use crate::linalg::Sum;
 use crate::store::{Buffer, prefetch};
 
 const ABSENT: u32 = u32::MAX;

@@ -7,7 +7,7 @@ use super::layout::{Layout, Panel};
 use super::numeric;
 use super::ordering::Ordering;
 use crate::graph::Csr;
-use crate::index::simd::{add_scaled, dot, vectorized};
+use crate::linalg::{add_scaled, dot, vectorized};
 use crate::progress::Progress;
 use crate::store::Array;
 

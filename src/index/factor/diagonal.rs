@@ -12,7 +12,7 @@ use super::layout::Panel;
 use crate::control::Deadline;
 use crate::graph::Csr;
 use crate::index::eliminate::peel::Peel;
-use crate::index::simd::{add_scaled, dot, vectorized};
+use crate::linalg::{add_scaled, dot, vectorized};
 use crate::store::Buffer;
 
 /// `G(v, v)` for every position, or `None` if the deadline passes. There is no factor where the peel

@@ -7,7 +7,7 @@
 use super::cholesky::Cholesky;
 use super::costs::{ENTRY_ERROR, PathEnergy};
 use super::layout::Layout;
-use crate::index::simd::{add_scaled, dot, vectorized};
+use crate::linalg::{add_scaled, dot, vectorized};
 use crate::store::{Array, Buffer, Reader, SnapshotError, Writer, prefetch};
 
 const MOST_ENTRIES: usize = 32 << 20;

@@ -11,19 +11,13 @@ use rayon::prelude::*;
 use super::layout::{Layout, Panel};
 use crate::graph::Csr;
 use crate::index::eliminate::shrinking::split;
-use crate::index::numbers::reciprocal;
-use crate::index::simd::{add_scaled, vectorized};
+use crate::linalg::{add_scaled, reciprocal, vectorized};
 use crate::progress::Progress;
-use crate::store::{Array, Buffer};
+use crate::store::{Array, Buffer, Workspaces};
 
 const TILE_ROWS: usize = 512;
 /// Below this width, a plain loop beats a matrix product and a scatter.
 const NARROW: usize = 3;
-
-thread_local! {
-    /// Each row's place in the tile being gathered.
-    static PLACES: std::cell::Cell<Vec<u16>> = const { std::cell::Cell::new(Vec::new()) };
-}
 
 /// A finished panel: its shares, and its pivots.
 type Done<'a> = (&'a [f64], &'a [f64]);
@@ -55,13 +49,15 @@ pub(super) fn factorize(core: &Csr, layout: &Layout, progress: &dyn Progress) ->
     let mut open_shares = split(&mut shares, panels.iter().map(|panel| panel.values().len()));
     let mut open_pivots = split(&mut pivots, panels.iter().map(|panel| panel.width as usize));
     let mut done: Vec<Done> = vec![(&[], &[]); panels.len()];
+    let places = &Workspaces::new(usize::MAX);
     for level in levels {
         let take = |index: usize| {
             (index, std::mem::take(&mut open_shares[index]), std::mem::take(&mut open_pivots[index]))
         };
         let mut open: Vec<_> = level.into_iter().map(take).collect();
         open.par_iter_mut().for_each(|(index, values, pivots)| {
-            let target = Target { layout, panel: &panels[*index], updaters: &updaters[*index], done: &done };
+            let target =
+                Target { layout, panel: &panels[*index], updaters: &updaters[*index], done: &done, places };
             target.assemble(core, values);
             eliminate(values, pivots);
             progress.advance(values.len() as u64);
@@ -78,6 +74,8 @@ struct Target<'a> {
     panel: &'a Panel,
     updaters: &'a [(u32, u32)],
     done: &'a [Done<'a>],
+    /// Each row's place in the tile being gathered.
+    places: &'a Workspaces<Vec<u16>>,
 }
 
 impl Target<'_> {
@@ -91,7 +89,8 @@ impl Target<'_> {
         } else {
             rows.len().div_ceil(2 * rows.len().div_ceil(2 * TILE_ROWS))
         };
-        let tiles: Vec<Vec<f64>> = rows.par_chunks(tile_rows).map(|rows| self.gather(rows)).collect();
+        let gather = |rows| self.places.with(|places| self.gather(rows, places));
+        let tiles: Vec<Vec<f64>> = rows.par_chunks(tile_rows).map(gather).collect();
         for (column, values) in values.chunks_mut(rows.len()).enumerate() {
             for (part, tile) in values.chunks_mut(tile_rows).zip(&tiles) {
                 part.copy_from_slice(&tile[column * part.len()..][..part.len()]);
@@ -105,11 +104,10 @@ impl Target<'_> {
     }
 
     /// The conductance that earlier panels add between `rows` and this panel's nodes.
-    fn gather(&self, rows: &[u32]) -> Vec<f64> {
+    fn gather(&self, rows: &[u32], places: &mut Vec<u16>) -> Vec<f64> {
         let (first, end) = (self.panel.first, self.panel.columns().end as u32);
         let mut tile = vec![0.0; rows.len() * self.panel.width as usize];
         // Only the entries for `rows` are ever read, so what earlier tiles left does no harm.
-        let mut places = PLACES.take();
         places.resize(places.len().max((rows[rows.len() - 1] - rows[0]) as usize + 1), 0);
         rows.iter().zip(0..).for_each(|(&row, place)| places[(row - rows[0]) as usize] = place);
         let (mut slots, mut scaled, mut product) = (Vec::new(), Vec::new(), Vec::new());
@@ -167,7 +165,6 @@ impl Target<'_> {
                 .zip(product.chunks(span.len()))
                 .for_each(|(&column, values)| scatter(column, 1.0, values));
         }
-        PLACES.set(places);
         tile
     }
 }

@@ -1,4 +1,7 @@
 //! The order of elimination, and the factor's size and cost before any arithmetic.
+//!
+//! It is nested dissection (George 1973), by METIS (Karypis and Kumar 1998). Approximate minimum degree
+//! (Amestoy, Davis and Duff 1996) gives a quick estimate first.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::SymbolicSparseColMatRef;
@@ -23,16 +26,28 @@ const SPREAD_SAVING: f64 = 8.0;
 /// Dissection seldom needs this many times less arithmetic than minimum degree, unless the core is a mesh.
 const DISSECTION_SAVING: f64 = 8.0;
 
-/// How a core spreads out, by the widest of its breadth-first levels.
+/// A node is *dense* if it has this many times the root of the count of nodes as neighbours, as in AMD.
+const DENSE: usize = 10;
+
+/// How a core spreads out, by its breadth-first levels.
 #[derive(Clone, Copy)]
 pub(crate) struct Spread {
     widest: usize,
+    /// The largest clique that eliminating level by level must make. A wide level makes none if its nodes hang
+    /// on a few others.
+    separator: usize,
     nodes: usize,
 }
 
 impl Spread {
     pub(crate) fn of(core: &Csr) -> Self {
-        Self { widest: widest_level(core), nodes: core.nodes() }
+        let [widest, mut separator] = level_widths(core, |_| false);
+        let is_dense = |node: u32| core.entries(node).len() > DENSE * core.nodes().isqrt();
+        let dense = (0..core.nodes() as u32).filter(|&node| is_dense(node)).count();
+        if dense > 0 {
+            separator = separator.min(dense + level_widths(core, is_dense)[1]);
+        }
+        Self { widest, separator, nodes: core.nodes() }
     }
 
     /// Whether it spreads out in space, so that its levels stay narrow.
@@ -55,7 +70,7 @@ pub(crate) enum Refusal {
     Tangled,
 }
 
-/// What a glance at the core says of its factor.
+/// What a quick look at the core says of its factor.
 pub(crate) enum Outlook {
     Hopeless(Refusal),
     Doubtful,
@@ -71,12 +86,12 @@ impl Ordering {
         if flops_of_dense((2.0 * core.edges() as f64).sqrt()) > SPREAD_SAVING * most_flops {
             return Outlook::Hopeless(Refusal::Flops);
         }
-        let widest = spread.widest;
-        if !spread.is_mesh() && core.nodes() > MOST_TANGLED_NODES {
+        let separator = spread.separator;
+        if TANGLED_SHARE * separator > core.nodes() && core.nodes() > MOST_TANGLED_NODES {
             Outlook::Hopeless(Refusal::Tangled)
-        } else if flops_of_dense(widest as f64 / LEVEL_OVER_SEPARATOR) > most_flops {
+        } else if flops_of_dense(separator as f64 / LEVEL_OVER_SEPARATOR) > most_flops {
             Outlook::Hopeless(Refusal::Flops)
-        } else if flops_of_dense(widest as f64) > most_flops {
+        } else if flops_of_dense(spread.widest as f64) > most_flops {
             Outlook::Doubtful
         } else {
             Outlook::Likely
@@ -199,20 +214,39 @@ fn inverse(order: &[u32]) -> Vec<u32> {
     rank
 }
 
-fn widest_level(core: &Csr) -> usize {
-    let mut seen = vec![false; core.nodes()];
-    let mut widest = 0;
+/// The widest level, and `Spread::separator`, of the graph without the nodes that are `left_out`.
+fn level_widths(core: &Csr, left_out: impl Fn(u32) -> bool) -> [usize; 2] {
+    const UNSEEN: u32 = 0;
+    let mut levels: Vec<u32> =
+        (0..core.nodes() as u32).map(|node| if left_out(node) { NONE } else { UNSEEN }).collect();
+    let (mut widest, mut separator, mut depth) = (0, 0, UNSEEN);
     for start in 0..core.nodes() as u32 {
-        let mut level = vec![start];
-        level.retain(|&node| !std::mem::replace(&mut seen[node as usize], true));
+        if levels[start as usize] != UNSEEN {
+            continue;
+        }
+        let (mut level, mut before) = (vec![start], 0);
+        levels[start as usize] = depth + 1;
         while !level.is_empty() {
+            depth += 1;
+            let (mut next, mut tied) = (Vec::new(), 0);
+            for &node in &level {
+                let mut is_tied = false;
+                for &other in core.neighbors(node) {
+                    is_tied |= levels[other as usize] == depth;
+                    if levels[other as usize] == UNSEEN {
+                        levels[other as usize] = depth + 1;
+                        next.push(other);
+                    }
+                }
+                tied += usize::from(is_tied);
+            }
             widest = widest.max(level.len());
-            let reached = level.iter().flat_map(|&node| core.neighbors(node));
-            level =
-                reached.copied().filter(|&node| !std::mem::replace(&mut seen[node as usize], true)).collect();
+            // Nodes without an edge within their level can go first, which joins only the levels beside it.
+            separator = separator.max(level.len().min(before + tied + next.len()));
+            (before, level) = (level.len(), next);
         }
     }
-    widest
+    [widest, separator]
 }
 
 #[test]

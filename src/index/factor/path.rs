@@ -1,10 +1,11 @@
-//! The energy of a sparse current, from the panels on its paths to the root.
+//! The energy of a sparse current, from the panels on its paths to the root: a sparse triangular solve
+//! along the elimination tree (Liu 1990).
 
+use super::Factor;
 use super::costs::{PathEnergy, lookups};
 use super::layout::Panel;
-use super::parts::Factor;
-use crate::index::simd::{lanes, vectorized};
-use crate::store::prefetch;
+use crate::linalg::{lanes, vectorized};
+use crate::store::{Workspace, prefetch};
 
 /// A stored inverse is used only while cancellation leaves its result this accurate.
 const STORED_ACCURACY: f64 = 2e-11;
@@ -18,6 +19,12 @@ pub(crate) struct PathScratch {
     /// The currents on one panel's nodes and rows.
     held: Vec<f64>,
     on_top: Vec<(u32, f64)>,
+}
+
+impl Workspace for PathScratch {
+    fn bytes(&self) -> usize {
+        self.currents.bytes() + self.pending.bytes() + self.held.bytes() + self.on_top.bytes()
+    }
 }
 
 impl Factor {

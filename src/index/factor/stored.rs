@@ -1,10 +1,10 @@
 //! A factor in a snapshot.
 
+use super::Factor;
 use super::cholesky::Cholesky;
 use super::costs;
 use super::labels::Labels;
 use super::layout::{Layout, MOST_WIDTH, Panel};
-use super::parts::Factor;
 use super::top::{Top, column_start};
 use crate::store::{Array, Reader, SnapshotError, Writer};
 

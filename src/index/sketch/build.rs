@@ -9,11 +9,11 @@ use rayon::prelude::*;
 
 use super::modes::Modes;
 use super::noise::{SOLVE_ERROR, solve_noise};
-use super::parts::{BYTES_AN_ENTRY, Sketch};
+use super::{BYTES_AN_ENTRY, Sketch};
 use crate::index::eliminate::core_graph::Core;
 use crate::index::random::Stream;
-use crate::index::simd::lanes;
-use crate::index::solve::solves::Solves;
+use crate::index::solve::blocks::Solves;
+use crate::linalg::lanes;
 use crate::progress::Progress;
 use crate::store::Buffer;
 

@@ -1,4 +1,4 @@
-//! Standard Gaussians in bulk, by Box and Muller's method in vector code.
+//! Standard Gaussians in bulk, by Box and Muller's method (1958) in vector code.
 //!
 //! A sketch without a factor takes over a hundred for each edge, which one at a time is a quarter of its
 //! cost. These have single precision, like the rows that they end in, and the same bits on every CPU.

@@ -9,11 +9,10 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use crate::index::eliminate::core_graph::Core;
-use crate::index::numbers::reciprocal;
 use crate::index::random::Stream;
-use crate::index::simd::{add_scaled, lanes};
-use crate::index::solve::cg::Standing;
-use crate::index::solve::solves::Solves;
+use crate::index::solve::blocks::Solves;
+use crate::index::solve::certified::Standing;
+use crate::linalg::{add_scaled, lanes, reciprocal};
 use crate::store::Buffer;
 
 const ROUNDS: usize = 2;

@@ -12,10 +12,10 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::gaussians::Gaussians;
 use crate::graph::Csr;
 use crate::index::random::Stream;
-use crate::index::simd::{lanes, vectorized};
-use crate::index::solve::cg::{Ending, Solver, Standing};
+use crate::index::solve::blocks::Solves;
+use crate::index::solve::certified::{Solver, Standing};
 use crate::index::solve::rough::HALF;
-use crate::index::solve::solves::Solves;
+use crate::linalg::{Ending, lanes, vectorized};
 use crate::store::{Buffer, prefetch};
 
 /// `η`.

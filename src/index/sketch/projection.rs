@@ -1,12 +1,12 @@
 //! A current as the sketch sees it.
 
-use super::parts::{Sketch, fetch_row};
+use super::{Sketch, fetch_row};
 use crate::index::eliminate::core_graph::Core;
-use crate::index::simd::{add_scaled, dot, squared_distance, vectorized};
+use crate::linalg::{add_scaled, dot, squared_distance, vectorized};
 
 /// The error of a stored row, over the square root of its node's degree or span. That is `f32`
 /// rounding times the row's length, and a row three times its expected length has no real chance.
-const ROW_ERROR: f64 = 3.0 * f32::EPSILON as f64 / 2.0;
+pub(super) const ROW_ERROR: f64 = 3.0 * f32::EPSILON as f64 / 2.0;
 /// How many rows before its turn a row is fetched, since each is far from the last in memory.
 const AHEAD: usize = 4;
 
@@ -97,6 +97,10 @@ impl Projection {
                 }
             },
         );
+    }
+
+    pub(super) fn modes(&self, sketch: &Sketch) -> &[f64] {
+        &self.sum[..sketch.modes]
     }
 
     pub(crate) fn lengths(&self, sketch: &Sketch) -> Lengths {

@@ -4,9 +4,8 @@
 //! and the tree bounds the third. `xᵀLx` is summed over the edges, where every term is positive: taken as
 //! `xᵀ(b − r)`, a large potential would multiply the rounding of a large current.
 
-use super::iteration::Iteration;
-use crate::index::numbers::{Sum, UNIT_ROUNDOFF};
-use crate::index::simd::{lanes, vectorized};
+use super::laplacian::Laplacian;
+use crate::linalg::{ConjugateGradients, Sum, UNIT_ROUNDOFF, lanes, vectorized};
 use crate::store::prefetch;
 
 /// A node's sum is off by a roundoff for each of its edges, and this many for a term's own arithmetic.
@@ -30,12 +29,13 @@ pub(crate) struct Certificate {
 
 /// Also sets the iteration's residual afresh, and restarts it.
 pub(super) fn certify<const N: usize>(
-    iteration: &mut Iteration<f64, N>,
+    iteration: &mut ConjugateGradients<Laplacian, f64, N>,
     currents: &[[f64; N]],
 ) -> Certificate {
     iteration.restart();
-    let Iteration { core, potentials, residual, direction, spare, .. } = iteration;
-    let (csr, potentials) = (&core.csr, &**potentials);
+    let ConjugateGradients { operator: Laplacian { core, .. }, solution, residual, direction, spare, .. } =
+        iteration;
+    let (csr, potentials) = (&core.csr, &**solution);
     let (residual, errors) = (&mut **residual, &mut **direction);
     let (mut known, mut rounding) = (Sum::default(), 0.0);
     vectorized(

@@ -5,16 +5,17 @@
 //! multiple of the last step's gain, meets the goal. A forecast only times a look, and enters no bound.
 
 use super::certificate::Certificate;
-use super::cg::{Ending, Solver, Standing};
+use super::certified::{Solver, Standing};
 use super::pace::Pace;
-use crate::index::parts::Index;
-use crate::index::sketch::{Looks, Projection, Sketch};
+use crate::index::Index;
+use crate::index::sketch::{Projection, SequentialTest, Sketch};
+use crate::linalg::Ending;
 use crate::store::Buffer;
 
 /// The first forecast, in gains, and how much more cautious each is than one that proved wrong.
 const FIRST_FORECAST: f64 = 3.0;
 const CAUTION: f64 = 4.0;
-/// The forecast that ends the start from two sides, whose steps are so cheap that one too many is the
+/// The forecast that ends the bipartite guess, whose steps are so cheap that one too many is the
 /// lesser evil: where the sketch will judge it, and where the tree will.
 const SIDES_FORECAST: f64 = 5.0;
 const SIDES_FORECAST_FOR_TREE: f64 = 1_000.0;
@@ -48,7 +49,7 @@ impl Energy {
     }
 }
 
-pub(crate) struct Solved {
+pub(crate) struct CoreSolution {
     /// On the core.
     pub(crate) potentials: Buffer<[f64; 1]>,
     pub(crate) energy: Energy,
@@ -64,7 +65,7 @@ pub(crate) fn iterate(
     risk: Option<f64>,
     is_enough: &dyn Fn(f64, f64, f64) -> bool,
     pace: &mut Pace,
-) -> Solved {
+) -> CoreSolution {
     // The goal is kept a little tighter, since the certificate's rounding will widen the result.
     let is_enough = &|known: f64, least: f64, most: f64| {
         let margin = ROUNDING_MARGIN * most;
@@ -84,8 +85,8 @@ pub(crate) fn iterate(
     // Potentials that rounding has spoilt may be worse than those at the start.
     energy.upper = energy.upper.min(at_start.upper);
     energy.lower = energy.lower.max(at_start.lower).min(energy.upper);
-    let edges = (solver.steps * index.core.csr.targets.len()) as u64;
-    Solved { potentials: solver.into_potentials(), energy, edges }
+    let edges = (solver.iteration.steps * index.core.csr.targets.len()) as u64;
+    CoreSolution { potentials: solver.into_potentials(), energy, edges }
 }
 
 fn certain(solver: &Solver<1>, ending: Ending) -> Energy {
@@ -103,14 +104,17 @@ fn start<'a>(
     pace: &mut Pace,
 ) -> Solver<'a, 1> {
     let preconditioner = index.preconditioner.as_ref();
-    let Some(two_sides) = &index.two_sides else { return Solver::new(&index.core, preconditioner, currents) };
+    let Some(bipartite) = &index.bipartite else { return Solver::new(&index.core, preconditioner, currents) };
     let forecast = if has_sketch { SIDES_FORECAST } else { SIDES_FORECAST_FOR_TREE };
-    let guess = two_sides
-        .guess(currents, |known, gain| is_enough(known, 0.0, forecast * gain) || !pace.allows_step());
+    let guess = bipartite.guess(
+        currents,
+        || pace.allows_step(),
+        |known, gain| is_enough(known, 0.0, forecast * gain),
+    );
     let mut solver = Solver::starting_from(&index.core, preconditioner, currents, guess.potentials);
-    solver.steps += guess.steps;
+    solver.iteration.steps += guess.steps;
     if solver.certificate.known > 0.0 && guess.gain > 0.0 {
-        solver.gain = guess.gain;
+        solver.iteration.gains = [guess.gain];
     }
     solver
 }
@@ -126,8 +130,9 @@ fn with_sketch(
     let is_due = |forecast: f64, &Standing { known, most, gain }: &Standing| {
         is_enough(known, 0.0, most.min(forecast * gain))
     };
-    let (mut looks, mut projection, mut forecast) = (Looks::default(), Projection::default(), FIRST_FORECAST);
-    looks.start(sketch, risk);
+    let (mut test, mut projection, mut forecast) =
+        (SequentialTest::default(), Projection::default(), FIRST_FORECAST);
+    test.start(sketch, risk);
     loop {
         let ending = solver.solve(|standing| is_due(forecast, standing), || pace.allows_step());
         let Certificate { known, most, stray, .. } = solver.certificate;
@@ -135,7 +140,7 @@ fn with_sketch(
             return certain(solver, ending);
         }
         projection.set(sketch, &index.core, (0..).zip(solver.residual().as_flattened().iter().copied()));
-        let reading = looks.look(projection.lengths(sketch));
+        let reading = test.look(projection.lengths(sketch));
         let least = (reading.lower.sqrt() - stray).max(0.0).powi(2).min(most);
         let most = (reading.upper.sqrt() + stray).powi(2).min(most);
         if is_enough(known, least, most) || forecast.is_infinite() {

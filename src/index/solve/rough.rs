@@ -2,12 +2,12 @@
 //!
 //! The result is only a guess: whoever relies on it certifies it in double precision.
 
-use super::cg::Standing;
-use super::iteration::Iteration;
-use super::sweeps::Sweeps;
+use super::certified::Standing;
+use super::gauss_seidel::GaussSeidel;
+use super::laplacian::Laplacian;
 use crate::index::eliminate::columns::Columns;
 use crate::index::eliminate::core_graph::Core;
-use crate::index::simd::lanes;
+use crate::linalg::{ConjugateGradients, Operator, lanes};
 use crate::store::Buffer;
 
 /// The columns of one block in double precision. Two such blocks are solved together.
@@ -19,6 +19,8 @@ const LEAST_GAIN: f64 = 1e-13;
 const MOST_RANGE: f64 = 1e11;
 const MOST_SCALE: f64 = 1e12;
 
+type Rows = [[f32; LANES]];
+
 pub(super) fn suits(core: &Core) -> bool {
     core.range < MOST_RANGE && (1.0 / MOST_SCALE..MOST_SCALE).contains(&core.most_span)
 }
@@ -28,42 +30,7 @@ pub(super) enum Method<'a> {
     /// With this preconditioner, or the diagonal. Its passes over the edges use all threads.
     Plain(Option<&'a Columns>),
     /// On one thread, and with one more vector.
-    Sweeps,
-}
-
-enum Steps<'a> {
-    Plain(Iteration<'a, f32, LANES>),
-    Sweeps(Sweeps<'a, LANES>),
-}
-
-impl<'a> Steps<'a> {
-    fn new(core: &'a Core, method: Method<'a>, currents: Buffer<[f32; LANES]>) -> Self {
-        let Method::Plain(preconditioner) = method else { return Self::Sweeps(Sweeps::new(core, currents)) };
-        let mut iteration = Iteration::new(core, preconditioner, Buffer::zeroed(core.nodes()));
-        iteration.residual = currents;
-        Self::Plain(iteration)
-    }
-
-    fn step(&mut self) -> Option<[f64; LANES]> {
-        match self {
-            Self::Plain(iteration) => iteration.step(),
-            Self::Sweeps(sweeps) => sweeps.step(),
-        }
-    }
-
-    fn spare_residual(&mut self) -> &mut [[f32; LANES]] {
-        match self {
-            Self::Plain(iteration) => iteration.spare_residual(),
-            Self::Sweeps(sweeps) => sweeps.spare_residual(),
-        }
-    }
-
-    fn into_potentials(self) -> Buffer<[f32; LANES]> {
-        match self {
-            Self::Plain(iteration) => iteration.potentials,
-            Self::Sweeps(sweeps) => sweeps.potentials,
-        }
-    }
+    GaussSeidel,
 }
 
 /// Potentials for one or two blocks of currents, of `HALF` columns each. Goes on until each `is_enough`.
@@ -72,7 +39,7 @@ pub(super) fn solve<const N: usize>(
     method: Method,
     currents: &[Buffer<[f64; N]>],
     is_enough: impl Fn(&Standing) -> bool,
-    mut may_step: impl FnMut() -> bool,
+    may_step: impl FnMut() -> bool,
 ) -> Vec<Buffer<[f64; N]>> {
     let mut together = Buffer::<[f32; LANES]>::zeroed(core.nodes());
     for (half, block) in currents.iter().enumerate() {
@@ -80,35 +47,17 @@ pub(super) fn solve<const N: usize>(
             row[half * N..][..N].copy_from_slice(&own.map(|current| current as f32));
         }
     }
-    let mut steps = Steps::new(core, method, together);
-    let by_half = |values: [f64; LANES]| -> Vec<f64> {
-        values.chunks(N).take(currents.len()).map(|half| half.iter().sum()).collect()
-    };
-    // The tree's bound falls about as the gain does, so it is computed only when that says it is due.
-    let (mut known, mut ratios) = (vec![0.0; currents.len()], vec![1.0; currents.len()]);
-    while may_step()
-        && let Some(gains) = steps.step().map(by_half)
-    {
-        known.iter_mut().zip(&gains).for_each(|(known, gain)| *known += gain);
-        let are_enough = |ratios: &[f64]| {
-            (0..currents.len()).all(|half| {
-                let (known, gain) = (known[half], gains[half]);
-                gain <= LEAST_GAIN * known || is_enough(&Standing { known, most: ratios[half] * gain, gain })
-            })
-        };
-        if are_enough(&ratios) {
-            let flows = steps.spare_residual();
-            core.tree.energy(flows);
-            for (half, (ratio, gain)) in ratios.iter_mut().zip(&gains).enumerate() {
-                let block = |node: usize| lanes(|lane| flows[node][half * N + lane].into());
-                *ratio = core.tree.greatest_energy::<N>(block) / gain;
-            }
-            if are_enough(&ratios) {
-                break;
-            }
+    let solved = match method {
+        Method::Plain(preconditioner) => {
+            let iteration = ConjugateGradients::new(Laplacian { core, preconditioner }, together);
+            let as_it_is = |_: &Laplacian, residual: &Rows, out: &mut Rows| out.copy_from_slice(residual);
+            iterate::<_, N>(core, iteration, as_it_is, currents.len(), is_enough, may_step)
         }
-    }
-    let solved = steps.into_potentials();
+        Method::GaussSeidel => {
+            let iteration = GaussSeidel::start(core, together);
+            iterate::<_, N>(core, iteration, GaussSeidel::true_residual, currents.len(), is_enough, may_step)
+        }
+    };
     let widened = |half: usize| {
         let mut block = Buffer::<[f64; N]>::zeroed(core.nodes());
         for (own, row) in block.iter_mut().zip(&*solved) {
@@ -117,6 +66,41 @@ pub(super) fn solve<const N: usize>(
         block
     };
     (0..currents.len()).map(widened).collect()
+}
+
+/// Steps until each of so many `blocks` of `N` lanes is enough.
+fn iterate<A: Operator<f32, LANES>, const N: usize>(
+    core: &Core,
+    mut iteration: ConjugateGradients<A, f32, LANES>,
+    true_residual: impl Fn(&A, &Rows, &mut Rows),
+    blocks: usize,
+    is_enough: impl Fn(&Standing) -> bool,
+    may_step: impl FnMut() -> bool,
+) -> Buffer<[f32; LANES]> {
+    // The tree's bound falls about as the gain does, so it is computed only when that says it is due.
+    let (mut known, mut ratios) = (vec![0.0; blocks], vec![1.0; blocks]);
+    iteration.run(may_step, |iteration| {
+        let gains: Vec<f64> = iteration.gains.chunks(N).take(blocks).map(|half| half.iter().sum()).collect();
+        known.iter_mut().zip(&gains).for_each(|(known, gain)| *known += gain);
+        let are_enough = |ratios: &[f64]| {
+            (0..blocks).all(|half| {
+                let (known, gain) = (known[half], gains[half]);
+                gain <= LEAST_GAIN * known || is_enough(&Standing { known, most: ratios[half] * gain, gain })
+            })
+        };
+        if !are_enough(&ratios) {
+            return false;
+        }
+        let flows = &mut *iteration.spare;
+        true_residual(&iteration.operator, &iteration.residual, flows);
+        core.tree.energy(flows);
+        for (half, (ratio, gain)) in ratios.iter_mut().zip(&gains).enumerate() {
+            let block = |node: usize| lanes(|lane| flows[node][half * N + lane].into());
+            *ratio = core.tree.greatest_energy::<N>(block) / gain;
+        }
+        are_enough(&ratios)
+    });
+    iteration.solution
 }
 
 #[test]
@@ -128,7 +112,7 @@ fn sweeps_reach_the_dense_solves_potentials_in_fewer_steps_than_the_diagonal() {
     for lane in 0..HALF {
         (currents[0][lane][lane], currents[0][200 - lane][lane]) = (1.0, -1.0);
     }
-    let [plain, swept] = [Method::Plain(None), Method::Sweeps].map(|method| {
+    let [plain, swept] = [Method::Plain(None), Method::GaussSeidel].map(|method| {
         let mut steps = 0;
         let may_step = || {
             steps += 1;

@@ -1,15 +1,14 @@
 //! A spanning tree of the core, which gives certain upper bounds.
 //!
 //! By Thomson's principle, any flow that routes a current has at least the energy of the electrical
-//! flow, and a tree has exactly one such flow.
+//! flow (Doyle and Snell 1984), and a tree has exactly one such flow.
 
 use std::collections::{BTreeMap, VecDeque};
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::graph::Csr;
-use crate::index::numbers::{Real, UNIT_ROUNDOFF};
-use crate::index::simd::{lanes, vectorized};
+use crate::linalg::{Real, UNIT_ROUNDOFF, lanes, vectorized};
 use crate::store::Array;
 
 /// Covers the rounding of a sum with a term for each node, of which there are under 2³².

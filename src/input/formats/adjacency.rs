@@ -1,9 +1,9 @@
 //! Adjacency lines: a node, then its neighbours, as NetworkX and recommendation data sets write them.
 
-use crate::input::clues::Row;
 use crate::input::error::{Fault, Result};
 use crate::input::options::{Separator, word};
 use crate::input::sink::{End, Sink};
+use crate::input::statistics::Row;
 use crate::input::table::record::{Record, Syntax, is_attributes};
 use crate::input::text::lines::Lines;
 
@@ -26,7 +26,7 @@ pub(super) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
     let separator = given.or(found).unwrap_or(Separator::Space);
     let syntax = Syntax { separator, quotes: !sink.options.no_quotes, max_columns: usize::MAX };
     sink.reading.separator = Some(word(separator));
-    sink.clues.separator = Some(separator);
+    sink.statistics.separator = Some(separator);
 
     let (mut record, mut plain) = (Record::default(), String::new());
     while lines.advance_to_content()? {
@@ -42,14 +42,14 @@ pub(super) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
             return Err(Fault::new("a quotation mark is not closed", "close it, or pass --no-quotes"));
         }
         if record.fields().any(is_attributes) {
-            let mend = "write the graph with write_edgelist or write_adjlist";
-            return Err(Fault::new("adjacency lines cannot hold attributes", mend));
+            let hint = "write the graph with write_edgelist or write_adjlist";
+            return Err(Fault::new("adjacency lines cannot hold attributes", hint));
         }
         let ids = || record.fields().filter(|id| !id.is_empty());
         if ids().next().is_none() {
             continue;
         }
-        sink.clues.sample.offer(|| Row::new(lines.number(), ids().collect::<Vec<_>>().into_iter()));
+        sink.statistics.sample.offer(|| Row::new(lines.number(), ids().collect::<Vec<_>>().into_iter()));
         let node =
             if sink.lacks(record.get(0)) { None } else { Some(sink.node(End::Source, record.get(0))?) };
         for id in record.fields().skip(1).filter(|id| !id.is_empty()) {

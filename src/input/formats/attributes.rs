@@ -2,7 +2,7 @@
 
 use crate::input::error::{Fault, Result, quoted};
 use crate::input::sink::Sink;
-use crate::input::table::columns::note_attribute;
+use crate::input::sniff::columns::note_attribute;
 use crate::input::table::record::is_attributes;
 
 /// The edge's weight, if it has one. NetworkX counts an edge without one as 1.

@@ -1,12 +1,12 @@
 //! What the comments of KONECT and SNAP say about the rows below them.
 
-use crate::input::clues::Rows;
 use crate::input::error::{Fault, Result};
 use crate::input::sink::Sink;
+use crate::input::statistics::RowKind;
 use crate::input::text::lines::Preamble;
 
 /// The first line, such as `% bip posweighted`, and the size line that may follow it.
-pub(super) struct Konect {
+pub(crate) struct Konect {
     line: u64,
     is_bipartite: bool,
     weights: String,
@@ -16,7 +16,7 @@ pub(super) struct Konect {
 }
 
 impl Konect {
-    pub(super) fn find(preamble: &Preamble) -> Option<Self> {
+    pub(crate) fn find(preamble: &Preamble) -> Option<Self> {
         let mut comments = preamble.texts();
         let (line, first) = comments.next().filter(|_| preamble.comments[0].1.starts_with('%'))?;
         let words: Vec<String> = first.split_whitespace().map(str::to_lowercase).collect();
@@ -36,15 +36,15 @@ impl Konect {
 
     pub(super) fn announce(&self, sink: &mut Sink) -> Result<()> {
         if self.weights == "dynamic" && !sink.options.ignores_weights() {
-            let mend = "pass --weights ignore to keep every edge that ever existed";
+            let hint = "pass --weights ignore to keep every edge that ever existed";
             return Err(
-                Fault::new("a dynamic KONECT network lists removals of edges too", mend).at(self.line)
+                Fault::new("a dynamic KONECT network lists removals of edges too", hint).at(self.line)
             );
         }
         sink.admit(0, self.edges.unwrap_or(0)).map_err(|fault| fault.at(self.line + 1))?;
         // `positive` is KONECT's word for multiple edges without weights.
         if self.weights == "positive" || self.weights.starts_with("multi") {
-            sink.clues.declared_rows = Some(Rows::ParallelEdges);
+            sink.statistics.declared_rows = Some(RowKind::ParallelEdges);
         }
         if self.is_bipartite { sink.two_kinds("the KONECT header says bip") } else { Ok(()) }
     }
@@ -92,12 +92,7 @@ impl Snap {
         if rows < edges && !was_ended {
             return Err(Fault::miscount("edges", edges, rows));
         }
-        if rows < edges {
-            sink.warn(format!(
-                "a comment declares {edges} edges, but there are {rows}; if the file is not truncated, pass \
-                 over the comment with --skip-lines"
-            ));
-        }
+        sink.statistics.declared_edges = edges;
         Ok(())
     }
 }

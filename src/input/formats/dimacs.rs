@@ -3,11 +3,11 @@
 //! problem line, and list each edge as a bare `U V`.
 
 use super::numbered::{Nodes, counts, more_than_declared, words};
-use crate::input::clues::Rows;
 use crate::input::error::{Fault, Result, quoted};
 use crate::input::number::Numbers;
 use crate::input::options::Weights;
 use crate::input::sink::{End, Sink};
+use crate::input::statistics::RowKind;
 use crate::input::text::lines::{Lines, Sample};
 
 fn advance(lines: &mut Lines) -> Result<bool> {
@@ -33,7 +33,7 @@ fn problem(line: &str) -> Option<(&str, u64, u64)> {
 }
 
 /// Whether the sample has a problem line, or is all arcs that lost theirs.
-pub(super) fn fits(sample: &Sample) -> bool {
+pub(crate) fn fits(sample: &Sample) -> bool {
     let is_arc = |line: &str| line.trim().strip_prefix("a ").and_then(counts).is_some_and(|it| it.len() == 3);
     let (mut lines, mut arcs) = (sample.lines(), 0);
     while advance(&mut lines).unwrap_or(false) {
@@ -60,7 +60,7 @@ pub(super) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
             return Err(Fault::new(cause, "write its edges as a plain list"));
         }
     };
-    sink.clues.declared_rows = Some(Rows::Arcs);
+    sink.statistics.declared_rows = Some(RowKind::Arcs);
     sink.admit(nodes, edges)?;
     sink.weights_are(Weights::Resistance);
 

@@ -5,12 +5,12 @@ use std::borrow::Cow;
 use quick_xml::events::BytesStart;
 
 use super::xml::{self, Piece, attributes};
-use crate::input::clues::Rows;
 use crate::input::error::{Fault, Result, quoted};
 use crate::input::ids::{check_id, is_missing};
 use crate::input::number::Numbers;
 use crate::input::sink::{End, Sink};
-use crate::input::table::columns::{check_weight_was_found, is_weight, note_attribute};
+use crate::input::sniff::columns::{check_weight_was_found, is_weight, note_attribute};
+use crate::input::statistics::RowKind;
 use crate::input::text::lines::{Lines, trim};
 
 /// NetworkX declares the weight once for each type of number that it has.
@@ -49,14 +49,6 @@ struct Document<'s, 'o> {
     nodes: u64,
     /// Whether some graph or edge is directed, if any says.
     is_directed: Option<bool>,
-}
-
-/// Whether text that starts so is XML or HTML. Ids such as `<http://...>` are not.
-pub(super) fn fits(start: &[u8]) -> bool {
-    let start = start.trim_ascii_start();
-    let starts_with =
-        |tag: &str| start.get(..tag.len()).is_some_and(|it| it.eq_ignore_ascii_case(tag.as_bytes()));
-    ["<?xml", "<graphml", "<!--", "<!doctype", "<html", "<gexf"].into_iter().any(starts_with)
 }
 
 fn required<'v>(value: &'v Option<Cow<str>>, what: &str) -> Result<&'v str> {
@@ -107,8 +99,8 @@ impl Document<'_, '_> {
                 Element::Edge { ends: [from, to], weight: None }
             }
             (Some(Element::Holder), "hyperedge" | "locator") => {
-                let mend = "write every edge as an <edge> in this file";
-                return Err(Fault::new("hyperedges and graphs in other files are not supported", mend));
+                let hint = "write every edge as an <edge> in this file";
+                return Err(Fault::new("hyperedges and graphs in other files are not supported", hint));
             }
             (Some(Element::WeightKey), "default") => Element::Weight,
             (Some(Element::Edge { .. }), "data") => {
@@ -197,10 +189,10 @@ impl Document<'_, '_> {
                 return Err(Fault::miscount(what, declared, found));
             }
         }
-        let clues = &mut self.sink.clues;
-        clues.declared_nodes = Some(self.nodes);
-        clues.declared_rows =
-            self.is_directed.map(|it| if it { Rows::ParallelArcs } else { Rows::ParallelEdges });
+        let statistics = &mut self.sink.statistics;
+        statistics.declared_nodes = Some(self.nodes);
+        statistics.declared_rows =
+            self.is_directed.map(|it| if it { RowKind::ParallelArcs } else { RowKind::ParallelEdges });
         check_weight_was_found(self.sink)
     }
 }

@@ -1,10 +1,10 @@
 //! Matrix Market, after "The Matrix Market Exchange Formats: Initial Design". Entry (i, j) is an edge.
 
 use super::numbered::{Nodes, counts, more_than_declared, words};
-use crate::input::clues::Rows;
 use crate::input::error::{Fault, Result, quoted};
 use crate::input::number::Numbers;
 use crate::input::sink::{End, Sink};
+use crate::input::statistics::RowKind;
 use crate::input::text::lines::{Lines, Preamble};
 
 struct Banner {
@@ -14,7 +14,7 @@ struct Banner {
 }
 
 /// The banner's line and its words after the first. Some collections write it with one `%`.
-pub(super) fn find_banner(preamble: &Preamble) -> Option<(u64, String)> {
+pub(crate) fn find_banner(preamble: &Preamble) -> Option<(u64, String)> {
     let rest = |text: &str| Some(text.to_lowercase().strip_prefix("matrixmarket")?.to_owned());
     preamble.texts().find_map(|(line, text)| Some((line, rest(text)?)))
 }
@@ -24,16 +24,16 @@ impl Banner {
         let mut words = text.split_whitespace();
         let [object, format, field, symmetry] = std::array::from_fn(|_| words.next().unwrap_or(""));
         if field == "complex" || symmetry == "skew-symmetric" {
-            let mend = "write the absolute values as a real matrix";
-            return Err(Fault::new("a complex or skew-symmetric matrix holds no conductances", mend));
+            let hint = "write the absolute values as a real matrix";
+            return Err(Fault::new("a complex or skew-symmetric matrix holds no conductances", hint));
         }
         let is_known = object == "matrix"
             && (format == "coordinate" || (format == "array" && field != "pattern"))
             && ["real", "double", "integer", "unsigned-integer", "pattern"].contains(&field)
             && ["general", "symmetric", "hermitian"].contains(&symmetry);
         if !is_known {
-            let mend = "write it like %%MatrixMarket matrix coordinate real symmetric";
-            return Err(Fault::new(format!("the banner {} is not understood", quoted(text.trim())), mend));
+            let hint = "write it like %%MatrixMarket matrix coordinate real symmetric";
+            return Err(Fault::new(format!("the banner {} is not understood", quoted(text.trim())), hint));
         }
         Ok(Self {
             is_dense: format == "array",
@@ -78,7 +78,7 @@ pub(super) fn read(lines: &mut Lines, preamble: &Preamble, sink: &mut Sink) -> R
     if height != width {
         sink.two_kinds(&format!("the matrix is {height} by {width}"))?;
     }
-    sink.clues.declared_rows = Some(Rows::Arcs);
+    sink.statistics.declared_rows = Some(RowKind::Arcs);
     let has_sides = sink.sides().is_some();
     let nodes = if has_sides { height.saturating_add(width) } else { height.max(width) };
     sink.admit(nodes, if banner.is_dense { 0 } else { entries })?;

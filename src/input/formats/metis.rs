@@ -9,7 +9,7 @@ use crate::input::number::Numbers;
 use crate::input::sink::{End, Sink};
 use crate::input::text::lines::{Lines, Sample, is_comment, trim};
 
-struct Header {
+struct Sizes {
     nodes: u64,
     edges: u64,
     /// The node's size and weights, which stand before its neighbours.
@@ -17,7 +17,7 @@ struct Header {
     has_weights: bool,
 }
 
-impl Header {
+impl Sizes {
     fn read(lines: &mut Lines) -> Result<Self> {
         let has_line = lines.advance_to_content()?;
         counts(lines.line()).filter(|_| has_line).and_then(|counts| Self::new(&counts)).ok_or_else(|| {
@@ -87,7 +87,7 @@ impl Tally {
         }
     }
 
-    fn check(&self, header: &Header, lines_found: u64) -> Result<()> {
+    fn check(&self, header: &Sizes, lines_found: u64) -> Result<()> {
         let is_balanced = self.balance == 0 && self.upward == self.downward;
         // Writers differ on whether a loop counts.
         let has_count = (self.upward..=self.upward + self.loops).contains(&header.edges);
@@ -102,9 +102,9 @@ impl Tally {
 }
 
 /// Whether the sample is METIS, or a damaged one, rather than an edge list.
-pub(super) fn fits(sample: &Sample, has_extension: bool) -> Result<bool> {
+pub(crate) fn fits(sample: &Sample, has_extension: bool) -> Result<bool> {
     let mut lines = sample.lines();
-    let Ok(header) = Header::read(&mut lines) else { return Ok(false) };
+    let Ok(header) = Sizes::read(&mut lines) else { return Ok(false) };
     let (header_line, width) = (lines.number(), lines.line().split_whitespace().count());
     let scanned = header.scan(&mut lines, |_, _, _| Ok(()));
     let (mut lines, mut is_ragged) = (sample.lines(), false);
@@ -113,7 +113,7 @@ pub(super) fn fits(sample: &Sample, has_extension: bool) -> Result<bool> {
     }
     let Ok(seen) = scanned else { return Ok(has_extension && is_ragged) };
     let (mut lines, mut tally) = (sample.lines(), Tally::default());
-    Header::read(&mut lines)?.scan(&mut lines, |node, neighbor, weight| {
+    Sizes::read(&mut lines)?.scan(&mut lines, |node, neighbor, weight| {
         if neighbor <= seen {
             tally.add(node, neighbor, weight);
         }
@@ -136,7 +136,7 @@ pub(super) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
     if sink.sides().is_some() {
         return Err(Fault::new("a METIS file has one kind of node", "leave out --bipartite and --sides"));
     }
-    let header = Header::read(lines)?;
+    let header = Sizes::read(lines)?;
     sink.admit(header.nodes, header.edges)?;
     let (mut nodes, mut tally) = (Nodes::new(End::Source, header.nodes), Tally::default());
     let lines_found = header.scan(lines, |node, neighbor, weight| {

@@ -2,24 +2,24 @@
 
 mod adjacency;
 mod attributes;
-mod declared;
-mod detect;
-mod dimacs;
+pub(super) mod declared;
+pub(super) mod dimacs;
 mod edges;
-mod foreign;
+#[cfg(feature = "formats")]
 mod graphml;
-mod json;
-mod matrix_market;
-mod metis;
+pub(super) mod json;
+pub(super) mod matrix_market;
+pub(super) mod metis;
 mod numbered;
-pub(super) mod parquet;
+#[cfg(feature = "formats")]
 pub(super) mod xml;
 
 use super::error::{Fault, ReadError, Result};
 use super::options::{Format, word};
 use super::sink::Sink;
+use super::sniff;
+use super::text::files::{Input, Part};
 use super::text::lines::{Lines, Preamble};
-use super::text::parts::{Input, Part};
 use crate::progress::Progress;
 
 /// Reads all of the input into `sink`, and returns its format.
@@ -44,65 +44,78 @@ struct Reader<'r, 'o> {
 impl Reader<'_, '_> {
     fn read(&mut self, part: Part) -> Result<()> {
         let (name, options) = (part.name, self.sink.options);
+        if let Some(log) = part.table_log.filter(|_| self.sink.reading.parts.is_none()) {
+            self.sink.reading.warnings.push(super::text::folder::unread_log(log));
+        }
         if part.is_member {
             *self.sink.reading.parts.get_or_insert(0) += 1;
             if part.stream.is_blank() {
                 return Ok(());
             }
-            self.sink.clues.parts.push(name.to_owned());
+            self.sink.statistics.parts.push(name.to_owned());
         }
         if let Some(compression) = part.stream.compression {
             self.sink.reading.compression = Some(compression.into());
         }
-        let is_parquet = options.format.map_or(parquet::fits(&part.stream.head), |it| it == Format::Parquet);
+        let columnar = match options.format {
+            Some(format) => Some(format).filter(|it| it.is_columnar()),
+            None => sniff::format::of_columns(&part.stream.head),
+        };
         if let Some(earlier) = self.format
-            && (!earlier.may_be_split() || is_parquet != (earlier == Format::Parquet))
+            && (!earlier.may_be_split() || columnar.is_some() != earlier.is_columnar())
         {
             return Err(Fault::unlike_parts(format!("they are in the {} format", word(earlier))));
         }
-        if is_parquet {
-            self.format = Some(Format::Parquet);
-            return parquet::read(part, self.sink, self.progress);
+        if let Some(format) = columnar {
+            self.format = Some(format);
+            #[cfg(feature = "formats")]
+            return super::columnar::edges::read(part, format, self.sink, self.progress);
+            #[cfg(not(feature = "formats"))]
+            return Err(Fault::left_out("Parquet or Arrow"));
         }
+        let partition = part.partition();
         let mut lines = part.into_lines(options.encoding.as_deref())?;
         lines.has_comments = !options.no_comments;
-        self.read_text(name, &mut lines).map_err(|fault| fault.at(lines.number()))?;
-        if self.sink.clues.tags.is_empty() {
-            self.sink.clues.tags = std::mem::take(&mut lines.tags);
+        self.read_text(name, partition, &mut lines).map_err(|fault| fault.at(lines.number()))?;
+        if self.sink.statistics.tags.is_empty() {
+            self.sink.statistics.tags = std::mem::take(&mut lines.tags);
         }
         if let Some(decoder) = lines.decoder() {
             self.sink.reading.encoding = Some(decoder.encoding().to_lowercase());
-            if decoder.is_guess() {
-                self.sink.warn(
-                    "the text is not UTF-8 and was read as Windows-1252; if names look wrong, set --encoding",
-                );
-            }
+            self.sink.statistics.is_encoding_guessed |= decoder.is_guess();
         }
         Ok(())
     }
 
-    fn read_text(&mut self, name: &str, lines: &mut Lines) -> Result<()> {
+    fn read_text(&mut self, name: &str, partition: Vec<(String, String)>, lines: &mut Lines) -> Result<()> {
         let (options, sink) = (self.sink.options, &mut *self.sink);
         while lines.number() < options.skip_lines && lines.advance()? {}
         // A document is told first, since all of it may be one line.
         let known = match options.format.or(self.format) {
-            None => detect::document(lines)?,
+            None => sniff::format::of_document(lines)?,
             known => known,
         };
         let is_document = matches!(known, Some(Format::Graphml | Format::Json));
         let preamble = if is_document { Preamble::default() } else { Preamble::read(lines)? };
-        let format = known.map_or_else(|| detect::format(name, &preamble, lines), Ok)?;
+        let format = known.map_or_else(|| sniff::format::of_lines(name, &preamble, lines), Ok)?;
         self.format = Some(format);
         match format {
-            Format::Edges | Format::Konect => edges::read(lines, &preamble, &mut self.edge_list, sink),
+            Format::Edges | Format::Konect => {
+                edges::read(lines, &preamble, partition, &mut self.edge_list, sink)
+            }
             Format::Adjacency => adjacency::read(lines, sink),
-            Format::JsonLines => json::lines::read(lines, sink),
+            Format::JsonLines => json::lines::read(lines, &partition, sink),
             Format::Json => json::document::read(lines, sink),
             Format::MatrixMarket => matrix_market::read(lines, &preamble, sink),
             Format::Metis => metis::read(lines, sink),
             Format::Dimacs => dimacs::read(lines, sink),
+            #[cfg(feature = "formats")]
             Format::Graphml => graphml::read(lines, sink),
-            Format::Parquet => Err(Fault::new("Parquet is not text", "leave out --format")),
+            #[cfg(not(feature = "formats"))]
+            Format::Graphml => Err(Fault::left_out("XML")),
+            Format::Parquet | Format::Arrow => {
+                Err(Fault::new("the format is not text", "leave out --format"))
+            }
         }
     }
 }

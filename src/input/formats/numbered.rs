@@ -40,8 +40,7 @@ impl Nodes {
     /// Adds the nodes that have no edge, unless a short header would thereby claim much memory.
     pub(super) fn add_isolated(&mut self, sink: &mut Sink) -> Result<()> {
         if self.count > FREE_NODES + 8 * sink.reading.rows {
-            let count = self.count;
-            sink.warn(format!("of the {count} declared nodes, only the few that have an edge are kept"));
+            sink.statistics.thinned_nodes = Some(self.count);
             return Ok(());
         }
         (1..=self.count).try_for_each(|number| self.handle(number, sink).map(drop))

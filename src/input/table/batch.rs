@@ -3,9 +3,10 @@
 
 use super::record::Record;
 use super::rows::Table;
-use crate::input::clues::{Row, Sample};
 use crate::input::error::{Fault, Result};
 use crate::input::options::Separator;
+use crate::input::sink::MOST_EXTRAS;
+use crate::input::statistics::{Row, Sample};
 use crate::input::text::ahead::has_spare_thread;
 use crate::input::text::lines::Lines;
 
@@ -18,6 +19,8 @@ pub(crate) struct Batch {
     text: String,
     /// Each row's line, and where in `text` its wanted cells start and end.
     rows: Vec<(u64, [[u32; 2]; 3])>,
+    /// Where the cells of the event and the times start and end, for each row in turn.
+    extras: Vec<[u32; 2]>,
     /// What stopped the reading, after these rows.
     fault: Option<Fault>,
     is_last: bool,
@@ -29,6 +32,11 @@ impl Batch {
         let cell = |[start, end]: [u32; 2]| &self.text[start as usize..end as usize];
         self.rows.iter().map(move |&(line, [a, b, c])| (line, [cell(a), cell(b), cell(c)]))
     }
+
+    #[inline]
+    pub(crate) fn extras(&self) -> impl Iterator<Item = &str> {
+        self.extras.iter().map(|&[start, end]| &self.text[start as usize..end as usize])
+    }
 }
 
 pub(crate) struct Splitter<'s, 'l> {
@@ -36,6 +44,8 @@ pub(crate) struct Splitter<'s, 'l> {
     pub(crate) lines: &'s mut Lines<'l>,
     /// The ends, and one more column if that is wanted.
     pub(crate) wanted: [Option<usize>; 3],
+    /// The columns of the event and the times.
+    pub(crate) extras: &'s [usize],
     pub(crate) sample: &'s mut Sample,
     pub(crate) uneven_row: &'s mut Option<Row>,
 }
@@ -64,9 +74,13 @@ impl Splitter<'_, '_> {
     fn fill(&mut self, batch: &mut Batch) {
         batch.text.clear();
         batch.rows.clear();
+        batch.extras.clear();
         let mut record = Record::default();
         while !batch.is_last && batch.text.len() < BATCH_BYTES && batch.rows.len() < BATCH_ROWS {
-            self.take_plain_rows(batch);
+            match self.extras {
+                [] => self.take_plain_rows::<false>(batch),
+                _ => self.take_plain_rows::<true>(batch),
+            }
             match self.table.next(self.lines, &mut record) {
                 Ok(true) => self.take(&record, batch),
                 outcome => (batch.fault, batch.is_last) = (outcome.err(), true),
@@ -79,16 +93,17 @@ impl Splitter<'_, '_> {
         if record.len() != self.table.layout.names.len() {
             self.uneven_row.get_or_insert_with(|| record.to_row());
         }
-        let cells = self.wanted.map(|column| {
+        let mut copy = |column: Option<usize>| {
             let start = batch.text.len() as u32;
-            batch.text.extend(column.map(|column| record.get(column)));
+            batch.text.extend(column.map(|column| self.table.cell(record, column)));
             [start, batch.text.len() as u32]
-        });
-        batch.rows.push((record.line, cells));
+        };
+        batch.rows.push((record.line, self.wanted.map(&mut copy)));
+        batch.extras.extend(self.extras.iter().map(|&column| copy(Some(column))));
     }
 
     /// Takes the rows ahead that need none of `Record`'s care, up to the next that is to be sampled.
-    fn take_plain_rows(&mut self, batch: &mut Batch) {
+    fn take_plain_rows<const HAS_EXTRAS: bool>(&mut self, batch: &mut Batch) {
         let layout = &self.table.layout;
         let &[mark] = layout.syntax.separator.text().as_bytes() else { return };
         let other_mark = if layout.syntax.separator == Separator::Space { b'\t' } else { mark };
@@ -98,6 +113,7 @@ impl Splitter<'_, '_> {
         let (most, mut count, mut taken) = (self.sample.rows_to_pass(), 0, 0);
         'rows: while count < most && taken < BATCH_BYTES {
             let (mut cells, mut at) = ([[0; 2]; 3], taken);
+            let mut extras = [[0; 2]; MOST_EXTRAS];
             for column in 0..width {
                 let Some(end) = plain_field(bytes, at, mark) else { break 'rows };
                 if column == 0 && header.is_some_and(|name| name.eq_ignore_ascii_case(&bytes[at..end])) {
@@ -105,6 +121,9 @@ impl Splitter<'_, '_> {
                 }
                 if let Some(part) = self.wanted.iter().position(|&wanted| wanted == Some(column)) {
                     cells[part] = [(offset + at) as u32, (offset + end) as u32];
+                }
+                if HAS_EXTRAS && let Some(part) = self.extras.iter().position(|&wanted| wanted == column) {
+                    extras[part] = [(offset + at) as u32, (offset + end) as u32];
                 }
                 at = match (column + 1 == width, &bytes[end..]) {
                     (false, &[next, ..]) if next == mark || next == other_mark => end + 1,
@@ -116,6 +135,9 @@ impl Splitter<'_, '_> {
             count += 1;
             taken = at;
             batch.rows.push((self.lines.number() + count, cells));
+            if HAS_EXTRAS {
+                batch.extras.extend(&extras[..self.extras.len()]);
+            }
         }
         batch.text.push_str(&text[..taken]);
         self.lines.skip_lines(taken, count);

@@ -1,15 +1,21 @@
-//! A table with a row for each node: its id first, then anything.
+//! A table with a row for each node: its id, and anything else.
 
-use super::layout::{MAX_COLUMNS, SEPARATORS, excel_separator, first_rows};
-use super::names;
 use super::record::{Record, Syntax};
+use crate::input::attributes::VisitRow;
 use crate::input::error::{Fault, Result};
 use crate::input::number::is_number;
 use crate::input::options::{Separator, word};
+use crate::input::sniff::layout::{MAX_COLUMNS, SEPARATORS, excel_separator, first_rows};
+use crate::input::sniff::names;
 use crate::input::text::lines::{Lines, Sample};
+use crate::input::text::partition;
 
-/// Gives `visit` each row with a cell for each column, and returns the columns' names.
-pub(crate) fn read(lines: &mut Lines, visit: &mut dyn FnMut(&[&str]) -> Result<()>) -> Result<Vec<String>> {
+/// Gives `visit` each row, and returns the columns' names and their separator. `partition` adds columns.
+pub(crate) fn read(
+    lines: &mut Lines,
+    partition: Vec<(String, String)>,
+    visit: &mut VisitRow,
+) -> Result<(Vec<String>, Separator)> {
     let declared = excel_separator(lines)?;
     let sample = lines.sample()?;
     let syntax = syntax_of(declared.unwrap_or_else(|| separator(&sample)));
@@ -20,9 +26,7 @@ pub(crate) fn read(lines: &mut Lines, visit: &mut dyn FnMut(&[&str]) -> Result<(
         Some(header) => header.fields().map(str::to_owned).collect(),
         None => (1..=rows.iter().map(Record::len).max().unwrap_or(0)).map(|it| it.to_string()).collect(),
     };
-    // pandas writes its row numbers before the id.
-    let has_index = names.len() > 2 && names::is_row_number(&names[0]) && names::may_name_items(&names[1]);
-    let columns = usize::from(has_index)..names.len();
+    let partition = partition::beside(partition, &names);
 
     let mut record = Record::default();
     while record.read(lines, syntax)? {
@@ -38,27 +42,34 @@ pub(crate) fn read(lines: &mut Lines, visit: &mut dyn FnMut(&[&str]) -> Result<(
             );
             return Err(Fault::new(cause, "quote fields that contain the separator").at(record.line));
         }
-        let cells: Vec<&str> = columns.clone().map(|column| record.get(column)).collect();
+        // Padding the rows would let a small file of many columns take any amount of time.
+        let constants = (names.len()..).zip(partition.iter().map(|(_, value)| value.as_str()));
+        let cells: Vec<_> = record.fields().enumerate().chain(constants).collect();
         visit(&cells).map_err(|fault| fault.at(record.line))?;
     }
-    Ok(names[columns].to_vec())
+    let folders = partition.into_iter().map(|(name, _)| name).filter(|_| !rows.is_empty());
+    Ok((names.into_iter().chain(folders).collect(), syntax.separator))
 }
 
 fn syntax_of(separator: Separator) -> Syntax {
     Syntax { separator, quotes: true, max_columns: MAX_COLUMNS }
 }
 
-/// Any mark may stand in a title or a list of genres, but the separator is the one that ends the id.
+/// Any mark may stand in a title or a list of genres, but the separator is one that the first row has as
+/// often as any, and of those the one that ends the first cell.
 fn separator(sample: &Sample) -> Separator {
     let id_bytes = |separator: &Separator| {
         let rows = first_rows(sample, syntax_of(*separator));
         let splits = rows.iter().filter(|row| row.written >= 2).count();
         let bytes: usize = rows.iter().map(|row| row.get(0).len()).sum();
-        (2 * splits > rows.len()).then(|| bytes as f64 / rows.len() as f64)
+        let overflows = rows.iter().any(|row| row.len() > rows[0].written);
+        (2 * splits > rows.len()).then(|| (overflows, bytes as f64 / rows.len() as f64))
     };
     let marks = SEPARATORS.into_iter().filter(|&separator| separator != Separator::Space);
     let fitting = marks.filter_map(|mark| Some((id_bytes(&mark)?, mark)));
-    fitting.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Separator::Space, |(_, mark)| mark)
+    fitting
+        .min_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))
+        .map_or(Separator::Space, |(_, mark)| mark)
 }
 
 /// A title is a lone cell of words above wider rows.

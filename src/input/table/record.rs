@@ -1,9 +1,9 @@
 //! One row of delimited text, split into trimmed fields. Quoting follows RFC 4180.
 
-use crate::input::clues::Row;
 use crate::input::error::{Fault, Result};
 use crate::input::ids::MAX_ID_BYTES;
 use crate::input::options::Separator;
+use crate::input::statistics::Row;
 use crate::input::text::lines::{Lines, MAX_LINE_BYTES, trim};
 
 impl Separator {
@@ -242,8 +242,8 @@ enum Quote {
 }
 
 fn unclosed_quote() -> Fault {
-    let mend = "close it, or pass --no-quotes if quotation marks are part of the ids";
-    Fault::new("a quotation mark opens here and is not closed where its field ends", mend)
+    let hint = "close it, or pass --no-quotes if quotation marks are part of the ids";
+    Fault::new("a quotation mark opens here and is not closed where its field ends", hint)
 }
 
 fn closing_quote(text: &str) -> Option<usize> {

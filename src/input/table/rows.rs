@@ -1,17 +1,23 @@
 //! The rows of a table whose layout is known, each checked for its shape.
 
-use super::columns::{Columns, other_columns};
-use super::layout::Layout;
-use super::names;
 use super::record::Record;
 use crate::input::error::{Fault, Result};
+use crate::input::guard::unguarded;
 use crate::input::ids::check_id;
+use crate::input::number::Numbers;
 use crate::input::options::{ReadOptions, Separator, word};
+use crate::input::sniff::columns::{Columns, other_columns};
+use crate::input::sniff::layout::Layout;
+use crate::input::sniff::names;
 use crate::input::text::lines::{Lines, Preamble};
 
 pub(crate) struct Table {
     pub(crate) layout: Layout,
+    /// The layout's columns, and then those that the file's folders give.
+    pub(crate) names: Vec<String>,
     pub(crate) columns: Columns,
+    /// Whether effres may have written it, with guards.
+    has_guards: bool,
     /// Whether the user chose the columns of a table without a header, so that others may vary.
     pub(crate) is_loose: bool,
     /// Whether a row may lack fields, for the sink to skip it.
@@ -19,18 +25,31 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    pub(crate) fn new(layout: Layout, options: &ReadOptions) -> Result<Self> {
+    pub(crate) fn new(layout: Layout, folders: &[(String, String)], options: &ReadOptions) -> Result<Self> {
         if options.source_column.is_none() && layout.is_matrix() {
-            let mend = "write it as an edge list or Matrix Market; transpose it if it is a row of sources \
+            let hint = "write it as an edge list or Matrix Market; transpose it if it is a row of sources \
                 above a row of targets; if its rows are edges, pass --source-column";
-            return Err(Fault::new("the table is an adjacency matrix", mend).at(layout.rows[0].line));
+            return Err(Fault::new("the table is an adjacency matrix", hint).at(layout.rows[0].line));
         }
         let line =
             layout.header.as_ref().map(|header| header.line).or(layout.rows.first().map(|row| row.line));
-        let columns = Columns::choose(&layout.names, options).map_err(|fault| fault.at(line.unwrap_or(1)))?;
+        let names: Vec<String> =
+            layout.names.iter().chain(folders.iter().map(|(name, _)| name)).cloned().collect();
+        let has_guards =
+            layout.skipped.last().is_some_and(|header| header.get(0) == "source" && !header.was_quoted(0));
+        let columns = Columns::choose(&names, options).map_err(|fault| fault.at(line.unwrap_or(1)))?;
         let has_chosen = options.ignores_weights() || options.weight_column.is_some();
         let is_loose = has_chosen && layout.header.is_none();
-        Ok(Self { is_loose, allows_gaps: options.skip_incomplete, layout, columns })
+        Ok(Self { is_loose, allows_gaps: options.skip_incomplete, layout, names, columns, has_guards })
+    }
+
+    #[inline]
+    pub(crate) fn cell<'r>(&self, record: &'r Record, column: usize) -> &'r str {
+        if self.has_guards && record.was_quoted(column) {
+            unguarded(record.get(column))
+        } else {
+            record.get(column)
+        }
     }
 
     /// Checks that `lines` start a further part of this table, with its header or with none.
@@ -69,26 +88,27 @@ impl Table {
         let Layout { syntax, header, names, .. } = &self.layout;
         let (found, width, ends) = (record.len(), names.len(), self.columns.ends);
         if ends.iter().any(|&end| record.get(end).contains('\n')) {
-            let mend = "close the quotation mark on its line, or pass --no-quotes if it is part of the id";
-            return Err(Fault::new("a quoted id runs over the end of its line", mend));
+            let hint = "close the quotation mark on its line, or pass --no-quotes if it is part of the id";
+            return Err(Fault::new("a quoted id runs over the end of its line", hint));
         }
-        let has_ends = ends.iter().all(|&end| end < found);
+        let has_ends = ends.iter().all(|&end| end < found || end >= width);
         // Among spaces, a missing field shifts the others. In a last line, it is a cut.
         let ends_early = syntax.separator != Separator::Space
             && (record.written >= width || (header.is_some() && lines.was_ended()));
         if has_ends && (found == width || self.is_loose || (found < width && ends_early)) {
             return Ok(());
         }
-        let lacks_a_part = !has_ends || self.columns.weight.is_some_and(|column| column >= found);
+        let lacks_a_part =
+            !has_ends || self.columns.weight.is_some_and(|column| (found..width).contains(&column));
         if self.allows_gaps && lacks_a_part {
             return Ok(());
         }
         let separator = word(syntax.separator);
         let fields = if found == 1 { "field" } else { "fields" };
         let cause = format!("the row has {found} {fields} where {width} are expected, split by {separator}");
-        let mend = match (has_ends, header) {
+        let hint = match (has_ends, header) {
             (false, _) => {
-                "an edge needs two ids: fill in the missing one or pass --skip-incomplete, or set \
+                "an edge needs two ids: fill in the missing one or pass --skip-incomplete; or set \
                  --separator or --format"
             }
             (true, Some(_)) if found > width => {
@@ -106,7 +126,7 @@ impl Table {
         let is_even = below.iter().all(|row| row.len() == width);
         let is_at_top = header.is_none() && is_even && top.iter().any(|row| row.line == line);
         let skip = format!("if it is a title or a line of sizes, pass --skip-lines {line}; otherwise ");
-        Err(Fault::new(cause, if is_at_top { skip + mend } else { mend.to_owned() }))
+        Err(Fault::new(cause, if is_at_top { skip + hint } else { hint.to_owned() }))
     }
 }
 
@@ -114,23 +134,32 @@ fn is_same_header<'f>(fields: impl ExactSizeIterator<Item = &'f str>, names: &[S
     fields.len() == names.len() && fields.zip(names).all(|(field, name)| field.eq_ignore_ascii_case(name))
 }
 
-/// The ends of every row, in order and as written.
-pub(crate) fn pairs(
+/// Two ids, and perhaps a weight.
+pub(crate) type Link = ([String; 2], Option<f64>);
+
+/// The ends of every row, in order and as written. `usual` is the name of the graph's column of weights.
+pub(crate) fn links(
     lines: &mut Lines,
     preamble: &Preamble,
     options: &ReadOptions,
-) -> Result<Vec<[String; 2]>> {
-    let table = Table::new(Layout::find(lines, preamble, options)?, options)?;
+    usual: Option<&str>,
+) -> Result<Vec<Link>> {
+    let table = Table::new(Layout::find(lines, preamble, options)?, &[], options)?;
     let (names, ends) = (&table.layout.names, table.columns.ends);
-    if names.len() > 2 && !names::vouch_for_ends(names, ends) {
+    let named = || names.iter().position(|name| usual.is_some_and(|usual| names::is_called(name, usual)));
+    let third = (0..3).find(|column| names.len() == 3 && !ends.contains(column));
+    let weight = table.columns.weight.or_else(named).or(third).filter(|_| !options.ignores_weights());
+    if names.len() > 2 + usize::from(weight.is_some()) && !names::vouch_for_ends(names, ends) {
         let [a, b] = ends.map(|column| column + 1);
         tracing::warn!("the pairs were read from columns {a} and {b}; to choose, name two source and target");
     }
-    let (mut record, mut pairs) = (Record::default(), Vec::new());
+    let mut numbers = Numbers::new(None, Some(table.layout.syntax.separator), std::iter::empty());
+    let (mut record, mut links) = (Record::default(), Vec::new());
     while table.next(lines, &mut record)? {
-        let ids = table.columns.ends.map(|column| record.get(column));
+        let ids = ends.map(|column| table.cell(&record, column));
         ids.into_iter().try_for_each(check_id).map_err(|fault| fault.at(record.line))?;
-        pairs.push(ids.map(str::to_owned));
+        let weight = weight.map(|column| numbers.parse(record.get(column))).transpose();
+        links.push((ids.map(str::to_owned), weight.map_err(|fault| fault.at(record.line))?));
     }
-    Ok(pairs)
+    Ok(links)
 }

@@ -5,10 +5,10 @@ use std::io::Write;
 use super::{
     assert_reads, assert_refused, assert_warns, bzip2, describe, gzip, options, properties, xz, zip,
 };
-use crate::input::{Reading, part_files, read_path, read_times};
+use crate::input::{Reading, part_files, read_path};
 use crate::progress::Silent;
 
-fn folder(files: &[(&str, &[u8])]) -> tempfile::TempDir {
+pub(super) fn folder(files: &[(&str, &[u8])]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     for (name, bytes) in files {
         let path = folder.path().join(name);
@@ -67,18 +67,6 @@ fn files_that_are_no_parts_of_one_table() {
     assert!(refusal(long.as_bytes(), long.as_bytes(), "--max-bytes 5000").contains("--max-bytes"));
     let (_, reading) = read_both(&[("train.txt", b"1 2\n"), ("test.txt", b"2 3\n")], "").unwrap();
     assert_warns(&reading, "not named as parts");
-}
-
-#[test]
-fn times_come_from_any_table_in_any_container() {
-    let table = properties::parquet(&[("p".into(), "q".into(), 7.0)]);
-    let folder = folder(&[("a.parquet", &table), ("b.json", br#"[{"from":"1.0","to":2,"time":5}]"#)]);
-    let mut rows = Vec::new();
-    for (name, flags, column) in [("a.parquet", "", Some("3")), ("b.json", "--numeric-ids", None)] {
-        let mut keep = |[a, b]: [&str; 2], time| rows.push(format!("{a}-{b}@{time}"));
-        read_times(&folder.path().join(name), &options(flags), column, &mut keep).unwrap();
-    }
-    assert_eq!(rows, ["p-q@7", "1-2@5"]);
 }
 
 #[test]

@@ -130,7 +130,8 @@ fn nameless_columns_that_are_no_weights() {
         "--bipartite",
         "item:3-user:3; item:8-user:3",
     );
-    assert_eq!(reading.unused_columns, ["3", "4"]);
+    assert_eq!(reading.unused_columns, ["3"]);
+    assert_eq!(reading.time_column.as_deref(), Some("4"));
     assert_warns(&reading, "--weight-column");
 }
 

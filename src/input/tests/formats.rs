@@ -6,7 +6,7 @@ use crate::progress::Silent;
 
 #[test]
 fn files_from_real_writers() {
-    assert_eq!(fixtures().len(), 12);
+    assert_eq!(fixtures().len(), 14);
     for path in fixtures() {
         let (graph, reading) = read_path(&path, &options(""), &Silent).unwrap();
         assert_eq!(describe(&graph), "1-2=0.5; 1-4=1.25; 2-3=2; 3-4=8", "{path:?}");

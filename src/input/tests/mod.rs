@@ -1,13 +1,16 @@
 mod columns;
 mod containers;
-mod doubts;
 mod edge_lists;
 mod encodings;
+mod events;
 mod formats;
 mod limits;
+mod lints;
+mod misleading;
 mod properties;
 mod tables;
 mod threads;
+mod times;
 
 use std::io::Write;
 
@@ -144,6 +147,19 @@ fn fixtures() -> Vec<std::path::PathBuf> {
 #[test]
 fn the_default_options_are_those_of_the_command_line() {
     assert_eq!(format!("{:?}", options("")), format!("{:?}", ReadOptions::default()));
+}
+
+#[test]
+fn a_report_spells_each_choice_as_its_flag_takes_it() {
+    fn check<T: clap::ValueEnum + serde::Serialize>() {
+        for value in T::value_variants() {
+            assert_eq!(super::word(value), value.to_possible_value().unwrap().get_name());
+        }
+    }
+    check::<super::options::Format>();
+    check::<super::options::Weights>();
+    check::<super::options::Separator>();
+    check::<super::options::Decimal>();
 }
 
 #[test]

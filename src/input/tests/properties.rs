@@ -32,7 +32,7 @@ fn version(rows: &[Row]) -> u64 {
         let (a, b) = (builder.node(a).unwrap(), builder.node(b).unwrap());
         builder.edge(a, b, *weight).unwrap();
     }
-    builder.finish(Repeats::Sum, None).0.version
+    builder.finish(Repeats::Sum, None, None).0.version
 }
 
 /// A connected graph on the nodes 1 to n, with weights across sixteen orders of magnitude.

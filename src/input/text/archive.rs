@@ -4,7 +4,7 @@ use std::io::{Read, Seek};
 
 use rawzip::{CompressionMethod, ZipArchive};
 
-use super::folder::{MOST_PARTS, is_data};
+use super::folder::{MOST_PARTS, is_data, table_with_log};
 use super::stream::Bytes;
 use crate::input::error::{Fault, Result, quoted};
 
@@ -16,24 +16,21 @@ impl From<rawzip::Error> for Fault {
     }
 }
 
-/// A first file, or the end of an empty archive.
-pub(super) fn fits(head: &[u8]) -> bool {
-    head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06")
-}
+/// Takes a file's name, its bytes, and the kind of table whose log the archive holds.
+type Visit<'a> = dyn FnMut(&str, Bytes, Option<&'static str>) -> Result<()> + 'a;
 
-/// Gives `visit` the name and the bytes of each file of data, in the order of their names.
-pub(super) fn each_file(
-    archive: impl Read + Seek + Send,
-    visit: &mut dyn FnMut(&str, Bytes) -> Result<()>,
-) -> Result<()> {
+/// Visits each file of data, in the order of their names.
+pub(super) fn each_file(archive: impl Read + Seek + Send, visit: &mut Visit) -> Result<()> {
     let mut buffer = vec![0; rawzip::RECOMMENDED_BUFFER_SIZE];
     let archive = ZipArchive::from_seekable(archive, &mut buffer)?;
     let (mut entries, mut files) = (archive.entries(&mut buffer), Vec::new());
+    let mut log = None;
     while let Some(entry) = entries.next_entry()? {
         let name = String::from_utf8_lossy(entry.file_path().as_bytes()).into_owned();
         if ["[Content_Types].xml", "mimetype"].contains(&name.as_str()) {
             return Err(Fault::new("the file is an Excel or OpenDocument workbook", "save the sheet as CSV"));
         }
+        log = log.or(table_with_log(&name));
         if entry.is_dir() || !name.split(['/', '\\']).all(|step| step == "." || is_data(step)) {
             continue;
         }
@@ -45,6 +42,7 @@ pub(super) fn each_file(
         }
         files.push((name, entry.compression_method(), entry.wayfinder()));
     }
+    files.retain(|(name, ..)| log.is_none() || !name.split(['/', '\\']).any(|step| step == "metadata"));
     if files.is_empty() {
         return Err(Fault::new("the zip archive holds no data file", "check that it is the right one"));
     }
@@ -57,7 +55,7 @@ pub(super) fn each_file(
             CompressionMethod::BZIP2 => Box::new(bzip2::read::BzDecoder::new(entry.reader())),
             _ => return Err(Fault::new(format!("the zip archive is compressed with {method}"), UNPACK)),
         };
-        visit(&name, Box::new(entry.verifying_reader(bytes))).map_err(|fault| fault.in_part(&name))?;
+        visit(&name, Box::new(entry.verifying_reader(bytes)), log).map_err(|fault| fault.in_part(&name))?;
     }
     Ok(())
 }

@@ -61,8 +61,8 @@ impl<'a> Decoder<'a> {
         let decoded = self.decode(text);
         if let Some(at) = memchr::memchr(0, &text.as_bytes()[start..]) {
             text.truncate(start + at);
-            let mend = "the file is damaged or is not text; if it is UTF-16, pass --encoding";
-            return Err(Fault::new("there is a NUL byte", mend));
+            let hint = "the file is damaged or is not text; if it is UTF-16, pass --encoding";
+            return Err(Fault::new("there is a NUL byte", hint));
         }
         outcome.and(decoded).map(|()| true)
     }
@@ -115,8 +115,8 @@ fn encoding_called(label: &str) -> Result<&'static Encoding> {
         .iter()
         .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
         .ok_or_else(|| {
-            let mend = "give --encoding a name such as utf-8, utf-16le, windows-1252 or shift_jis";
-            Fault::new(format!("{} is no known encoding", quoted(label)), mend)
+            let hint = "give --encoding a name such as utf-8, utf-16le, windows-1252 or shift_jis";
+            Fault::new(format!("{} is no known encoding", quoted(label)), hint)
         })
 }
 

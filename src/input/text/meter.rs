@@ -9,15 +9,19 @@ use crate::input::options::ReadOptions;
 const FREE_BYTES: u64 = 32 << 20;
 /// A download is sometimes compressed again on its way.
 pub(crate) const MOST_LAYERS: usize = 2;
-/// The layer that Parquet's cells are, after any compression of the whole file.
-pub(crate) const CELLS: usize = MOST_LAYERS + 1;
+/// The layer that Arrow's compressed buffers are, after any compression of the whole file.
+pub(crate) const BUFFERS: usize = MOST_LAYERS + 1;
+/// The cells of typed columns, as text.
+pub(crate) const CELLS: usize = BUFFERS + 1;
+/// Cells that the graph does not need are counted apart, so that they never refuse a file.
+pub(crate) const SPARE_CELLS: usize = CELLS + 1;
 
 pub(crate) struct Meter {
     max_bytes: u64,
     max_expansion: u64,
     stored: AtomicU64,
     /// The bytes that came out of each layer.
-    expanded: [AtomicU64; CELLS + 1],
+    expanded: [AtomicU64; SPARE_CELLS + 1],
 }
 
 impl Meter {

@@ -1,6 +1,6 @@
 //! A file's bytes, decompressed, and held to the limits on size.
 
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, Cursor, Read};
 
 use super::line_ends::count_line_ends;
 use super::meter::{MOST_LAYERS, Meter};
@@ -9,8 +9,6 @@ use crate::input::error::{Fault, Result};
 const HEAD_BYTES: u64 = 4096;
 /// Parquet and zip keep their directory at the end, so what cannot be sought in is held in memory.
 const MAX_HELD_BYTES: u64 = 2 << 30;
-/// `xz -9` needs 65 MiB.
-const MAX_XZ_KIB: u32 = 512 << 10;
 
 pub(crate) type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
@@ -66,13 +64,11 @@ pub(super) fn open<'a>(mut bytes: Bytes<'a>, meter: &'a Meter) -> Result<Stream<
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
                 (Box::new(zstd::Decoder::new(whole)?), "zstd")
             }
-            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
-                (Box::new(lzma_rust2::XzReader::new_mem_limit(BufReader::new(whole), true, MAX_XZ_KIB)), "xz")
-            }
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => (rare_decoder("xz", whole)?, "xz"),
             // A first block, or the end of an empty stream.
             [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', b'&', ..]
             | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, b'r', b'E', b'8', ..] => {
-                (Box::new(bzip2::read::MultiBzDecoder::new(whole)), "bzip2")
+                (rare_decoder("bzip2", whole)?, "bzip2")
             }
             _ => {
                 refuse_foreign(&head)?;
@@ -82,6 +78,21 @@ pub(super) fn open<'a>(mut bytes: Bytes<'a>, meter: &'a Meter) -> Result<Stream<
         (bytes, compression) = (decoder, Some(name));
     }
     Err(Fault::new("the file is compressed more than twice over", "decompress it first"))
+}
+
+#[cfg(feature = "formats")]
+fn rare_decoder<'a>(codec: &str, packed: impl Read + Send + 'a) -> Result<Bytes<'a>> {
+    /// `xz -9` needs 65 MiB.
+    const MAX_XZ_KIB: u32 = 512 << 10;
+    Ok(match codec {
+        "xz" => Box::new(lzma_rust2::XzReader::new_mem_limit(io::BufReader::new(packed), true, MAX_XZ_KIB)),
+        _ => Box::new(bzip2::read::MultiBzDecoder::new(packed)),
+    })
+}
+
+#[cfg(not(feature = "formats"))]
+fn rare_decoder<'a>(codec: &str, _: impl Read) -> Result<Bytes<'a>> {
+    Err(Fault::left_out(&format!("compressed with {codec}")))
 }
 
 fn refuse_foreign(head: &[u8]) -> Result<()> {
@@ -96,7 +107,7 @@ fn refuse_foreign(head: &[u8]) -> Result<()> {
         (257, b"ustar\0", "a tar archive", UNPACK),
         (257, b"ustar  \0", "a tar archive", UNPACK),
         (0, b"\xd0\xcf\x11\xe0", "an Excel workbook", EXPORT),
-        (0, b"ARROW1\0", "an Arrow or Feather table", EXPORT),
+        (0, b"FEA1\0", "in the first version of Feather", "save it again with a current writer"),
         (0, b"Obj\x01", "an Avro table", EXPORT),
         (0, b"SQLite format 3\0", "an SQLite database", EXPORT),
         (0, b"\x93NUMPY", "a NumPy array", EXPORT),
@@ -113,7 +124,7 @@ fn refuse_foreign(head: &[u8]) -> Result<()> {
         (0, b"version https://git-lfs", "a Git LFS pointer", "fetch the content with git lfs pull"),
     ];
     match known.iter().find(|(at, magic, ..)| head.get(*at..).is_some_and(|rest| rest.starts_with(magic))) {
-        Some((_, _, what, mend)) => Err(Fault::new(format!("the file is {what}"), *mend)),
+        Some((_, _, what, hint)) => Err(Fault::new(format!("the file is {what}"), *hint)),
         None => Ok(()),
     }
 }

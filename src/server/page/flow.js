@@ -1,6 +1,14 @@
-// Draws the edges that carry most of a pair's current, from the source on the left to the target on the right.
+// Draws where a pair's current runs. The nodes stand in one column, from the source down to the target, and the
+// edges are arcs beside it. So no edge crosses a node, and the drawing fits a phone.
 
-const [WIDTH, MARGIN, ROW, THICKEST, LONGEST_NAME] = [880, 70, 46, 14, 18];
+import { link, make, percent } from "./view.js";
+
+const [WIDTH, COLUMN, ROW, THICKEST, LONGEST_NAME] = [340, 150, 36, 12, 22];
+const [MOST_NODES, MOST_EDGES] = [12, 18];
+/** Less than this is not drawn. */
+const [LEAST_CURRENT, LEAST_REST] = [0.001, 0.03];
+/** Stands for all that is not drawn. */
+const REST = Symbol();
 
 function shape(tag, attributes, ...children) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -9,57 +17,101 @@ function shape(tag, attributes, ...children) {
   return element;
 }
 
-/** For each node, the most edges on a way to it from one that has none coming in. Current runs in no circle. */
-function depths(nodes, edges, [from, to]) {
-  const depth = new Map(nodes.map((node) => [node, 0]));
-  for (const _ of nodes) {
-    for (const edge of edges) depth.set(edge[to], Math.max(depth.get(edge[to]), depth.get(edge[from]) + 1));
-  }
-  return depth;
-}
+const total = (edges) => edges.reduce((sum, edge) => sum + edge.current, 0);
 
 /** The nodes that these edges lead to from `start`, itself included. */
-function reached(start, edges) {
+function reached(start, edges, [from, to] = ["from", "to"]) {
   const found = new Set([start]);
-  for (const node of found) edges.filter((edge) => edge.from === node).forEach((edge) => found.add(edge.to));
+  for (const node of found) edges.filter((edge) => edge[from] === node).forEach((edge) => found.add(edge[to]));
   return found;
 }
 
-/** Columns of nodes. Where the strongest edges make no whole path, each end keeps its own side. */
-function columns({ source, target, edges }) {
-  const nodes = [...new Set(edges.flatMap((edge) => [edge.from, edge.to]))];
-  const [before, after] = [depths(nodes, edges, ["from", "to"]), depths(nodes, edges, ["to", "from"])];
-  const near = reached(source, edges);
-  const last = near.has(target) ? Math.max(...before.values()) + 1 : 2 * Math.max(...before.values()) + 2;
-  const column = (node) => {
-    if (node === target) return last;
-    return near.has(node) ? before.get(node) : Math.max(1, last - Math.max(1, after.get(node)));
-  };
-  const groups = Map.groupBy(nodes, column);
-  return [...groups.keys()].sort((a, b) => a - b).map((key) => groups.get(key));
+/** The strongest edges that lead on from the source or into the target. The two ends take turns. */
+function choose({ source, target, edges, current_error }) {
+  const [left, chosen, nodes] = [edges.filter((edge) => edge.current > Math.max(LEAST_CURRENT, current_error)), [], new Set([source, target])];
+  const fits = (edge) => new Set([...nodes, edge.from, edge.to]).size <= MOST_NODES;
+  while (chosen.length < MOST_EDGES) {
+    const [after, before] = [reached(source, chosen), reached(target, chosen, ["to", "from"])];
+    const places = [(edge) => after.has(edge.from), (edge) => before.has(edge.to)].map((touches) => left.findIndex((edge) => touches(edge) && fits(edge)));
+    const place = [places[chosen.length % 2], ...places].find((own) => own >= 0);
+    if (place === undefined) break;
+    const [edge] = left.splice(place, 1);
+    chosen.push(edge);
+    nodes.add(edge.from).add(edge.to);
+  }
+  return [chosen.sort((a, b) => b.current - a.current), nodes];
 }
 
-export function drawFlow(reply) {
-  const groups = columns(reply);
-  const height = ROW * (1 + Math.max(2, ...groups.map((group) => group.length)));
-  const places = new Map();
-  groups.forEach((group, column) => {
-    const x = MARGIN + ((WIDTH - 2 * MARGIN) * column) / (groups.length - 1);
-    // Lone nodes zigzag, so that an edge which passes one does not run through it.
-    const shift = group.length === 1 && column > 0 && column < groups.length - 1 ? (column % 2 ? -0.7 : 0.7) * ROW : 0;
-    group.forEach((node, row) => places.set(node, [x, (height * (row + 1)) / (group.length + 1) + shift]));
+/** Current runs in no circle, so each node can stand below all that feed it. */
+function inOrder(nodes, edges, { source, target }) {
+  const order = new Set([source]);
+  const place = (node) => {
+    if (order.has(node)) return;
+    edges.filter((edge) => edge.to === node).forEach((edge) => place(edge.from));
+    order.add(node);
+  };
+  [...reached(source, edges), ...nodes].filter((node) => node !== target).forEach(place);
+  return [...order, target];
+}
+
+/** The share of the current that runs on these edges all the way. Each node mixes what it gets. */
+function allTheWay(order, edges) {
+  const kept = new Map([[order[0], 1]]);
+  for (const node of order.slice(1)) {
+    const [into, out] = ["to", "from"].map((end) => edges.filter((edge) => edge[end] === node));
+    const drawn = into.reduce((sum, edge) => sum + edge.current * kept.get(edge.from), 0);
+    kept.set(node, node === order.at(-1) ? drawn : drawn / Math.max(total(into), total(out)));
+  }
+  return Math.min(1, kept.get(order.at(-1)));
+}
+
+/** What each node gives to the edges that are not drawn, or takes from them. */
+function detours(order, edges) {
+  return order.flatMap((node, place) => {
+    const [into, out] = ["to", "from"].map((end) => total(edges.filter((edge) => edge[end] === node)));
+    const spare = into - out + (place === 0) - (place === order.length - 1);
+    if (Math.abs(spare) < LEAST_REST) return [];
+    return [spare > 0 ? { from: node, to: REST, current: spare } : { from: REST, to: node, current: -spare }];
   });
-  const wires = reply.edges.map(({ from, to, current }) => {
-    const [[x1, y1], [x2, y2]] = [places.get(from), places.get(to)];
-    const title = shape("title", {}, `${from} to ${to}: ${(100 * current).toPrecision(3)}% of the current`);
-    return shape("line", { x1, y1, x2, y2, "stroke-width": Math.max(1, THICKEST * current) }, title);
+}
+
+function arc(rows, { from, to }) {
+  const [top, bottom] = [from, to].map((node) => rows.indexOf(node)).sort((a, b) => a - b);
+  const [span, y] = [bottom - top, ROW * (top + 0.5)];
+  const reach = (COLUMN - THICKEST) * Math.sqrt((span - 1) / Math.max(4, rows.length - 2));
+  return `M${COLUMN} ${y}${span === 1 ? `v${ROW}` : `a${reach} ${(ROW * span) / 2} 0 0 0 0 ${ROW * span}`}`;
+}
+
+/** The nodes that will be drawn, whose titles `drawFlow` needs. */
+export const drawnNodes = (reply) => [...choose(reply)[1]];
+
+/** `name` gives a node's title, and `remove` is called with an edge that is clicked. */
+export function drawFlow(reply, name, remove) {
+  const [edges, nodes] = choose(reply);
+  const order = inOrder(nodes, edges, reply);
+  const [rest, fed] = [detours(order, edges), reached(reply.source, edges)];
+  const gap = order.findIndex((node) => node === reply.target || !fed.has(node));
+  const rows = rest.length ? order.toSpliced(gap, 0, REST) : order;
+  const label = (node) => (node === REST ? "other routes" : name(node));
+  const words = (edge) => `${label(edge.from)} to ${label(edge.to)}`;
+
+  const wire = (edge, kind) => {
+    const [d, title] = [arc(rows, edge), shape("title", {}, `${words(edge)}: ${percent(edge.current)} of the current`)];
+    return shape("g", { class: kind }, title, shape("path", { d, "stroke-width": Math.max(1, THICKEST * edge.current) }), shape("path", { d, class: "grip" }));
+  };
+  const wires = edges.map((edge) => Object.assign(wire(edge, "wire"), { onclick: () => remove(edge) }));
+  const dots = rows.map((node, row) => {
+    const [y, text, isEnd] = [ROW * (row + 0.5), label(node), row === 0 || row === rows.length - 1];
+    const short = text.length > LONGEST_NAME ? `${text.slice(0, LONGEST_NAME - 1)}…` : text;
+    const parts = [shape("circle", { cx: COLUMN, cy: y, r: isEnd ? 8 : 6 }), shape("text", { x: COLUMN + 14, y }, short)];
+    return shape("g", { class: isEnd ? "end" : node === REST ? "rest" : "" }, shape("title", {}, text), ...parts);
   });
-  const dots = [...places].map(([node, [x, y]]) => {
-    const isEnd = node === reply.source || node === reply.target;
-    const name = node.length > LONGEST_NAME ? `${node.slice(0, LONGEST_NAME - 1)}…` : node;
-    const parts = [shape("circle", { cx: x, cy: y, r: isEnd ? 8 : 5 }), shape("text", { x, y: y - 11 }, name)];
-    return shape("g", { class: isEnd ? "end" : "" }, shape("title", {}, node), ...parts);
-  });
-  const label = `The current from ${reply.source} to ${reply.target}`;
-  return shape("svg", { viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": label }, ...wires, ...dots);
+  const about = { viewBox: `0 0 ${WIDTH} ${ROW * rows.length}`, role: "img", "aria-label": `The current from ${words({ from: reply.source, to: reply.target })}` };
+  const drawing = shape("svg", about, ...rest.map((edge) => wire(edge, "rest")), ...wires, ...dots);
+  const list = edges.map((edge) => make("li", "", make("span", "", percent(edge.current, 2)), link(words(edge), () => remove(edge), `Remove the edge from ${words(edge)}`)));
+
+  const [out, into] = [total(edges.filter((edge) => edge.from === reply.source)), total(edges.filter((edge) => edge.to === reply.target))].map((share) => percent(Math.min(1, share), 2));
+  const shown = `These ${edges.length} edges carry ${out} of the current out of the source, and ${into} into the target. About ${percent(allTheWay(order, edges), 2)} runs on them all the way.`;
+  const legend = `${rest.length ? " Dashed lines stand for the many edges that are not drawn." : ""} Pick an edge to see the resistance without it.`;
+  return [make("p", "note share", shown + legend), make("div", "beside", drawing, make("ul", "", ...list))];
 }

@@ -1,31 +1,31 @@
 //! Where a unit of current runs, between two nodes or two groups of nodes that are wired together.
 //!
 //! `terminals` finds how the current divides among a group's nodes, and one solve gives the potentials.
-//! `field` then certifies those from the edges alone, so the bounds are certain.
+//! `field` then certifies those from the edges alone, so the bounds are certain. Where they fall short,
+//! `refine` takes over. Between two nodes, `local` finds the strongest currents without any of that.
 
 mod field;
+mod local;
+mod refine;
 mod terminals;
-
-use std::cell::OnceCell;
-use std::time::Duration;
 
 pub(crate) use field::Current;
 use field::Field;
+pub(crate) use local::LocalFlow;
 use terminals::Terminals;
 
 use super::estimate::Estimate;
-use crate::algorithms::{Context, Guarantee, Options, Tolerance, pair};
+use crate::algorithms::{Algorithm, Context, Guarantee, Options, Tolerance, pair};
+use crate::control::Cost;
+use crate::graph::Csr;
 use crate::index::has_time_to_solve;
+use crate::linalg::{best, sorted};
 
 /// The share of the error allowed that the solve may take, and the division among the terminals too.
-/// Levelling a group can magnify the solve's error, so there are further tries.
-const SHARES: [f64; 3] = [0.1, 1e-4, 1e-8];
+/// Levelling a group can magnify the solve's error, so an iteration gets a second try.
+const SHARES: [f64; 2] = [0.1, 1e-4];
 /// A current this small is listed only if it is known to be real.
 const NEGLIGIBLE: f64 = 1e-12;
-/// On a slow machine, what the passes after the solve take for each entry of the graph.
-const PASS_NANOS: u64 = 20;
-/// A graph whose passes take less than this has them even after the deadline.
-const BRIEF: Duration = Duration::from_millis(40);
 
 pub(crate) struct Flow {
     /// `None` if no path joins the two ends.
@@ -42,7 +42,7 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    /// No edge carries more than the whole unit.
+    /// It lists no currents, and no edge carries more than the whole unit.
     fn unsolved(terminals: &Terminals, resistance: Option<Estimate>) -> Self {
         Self {
             resistance,
@@ -67,30 +67,16 @@ impl Flow {
     }
 
     /// The `count` edges that carry most, greatest first. Ties stand in the graph's order.
-    pub(crate) fn strongest(&self, context: Context, count: usize) -> Vec<Current> {
-        let cut_to_count = |best: &mut Vec<Current>| {
-            best.sort_by(|a, b| b.amount.total_cmp(&a.amount));
-            best.truncate(count);
-        };
+    pub(crate) fn strongest(&self, csr: &Csr, count: usize) -> Vec<Current> {
         // Less than this may be nothing but rounding, as in a dead end.
-        let (mut best, mut least) = (Vec::new(), self.current_error.min(NEGLIGIBLE));
+        let least = self.current_error.min(NEGLIGIBLE);
         let is_live = self.resistance.is_some_and(|found| found.value > 0.0);
-        for current in self.currents(context).take_while(|_| is_live) {
-            if current.amount > least {
-                best.push(current);
-            }
-            if best.len() == 2 * count {
-                cut_to_count(&mut best);
-                least = best[count - 1].amount;
-            }
-        }
-        cut_to_count(&mut best);
-        best
+        sorted(best(self.currents(csr), if is_live { count } else { 0 }, |current| current.amount > least))
     }
 
     /// Every edge once, in the direction of its current.
-    pub(crate) fn currents<'a>(&'a self, context: Context<'a>) -> impl Iterator<Item = Current> + 'a {
-        self.field.iter().flat_map(move |field| field.currents(&context.graph.csr))
+    pub(crate) fn currents<'a>(&'a self, csr: &'a Csr) -> impl Iterator<Item = Current> + 'a {
+        self.field.iter().flat_map(move |field| field.currents(csr))
     }
 }
 
@@ -110,35 +96,43 @@ pub(crate) fn flow(context: Context, ends: [&[u32]; 2], options: &Options) -> Fl
     let mut flow = Flow::unsolved(&terminals, Some(Estimate::new(certain.lower, certain, tolerance)));
     // A pair's own query is quick, and keeps its precision where the weights lie far apart.
     if let [source, target] = terminals.list[..] {
-        let answer = pair::solve(index, source.node, target.node, options, deadline);
+        let answer = pair::solve(context, source.node, target.node, options);
         flow.resistance = Some(Estimate::new(answer.resistance, answer.interval, tolerance));
-        flow.is_certain = answer.guarantee == Guarantee::Exact;
+        flow.is_certain = answer.guarantee == Guarantee::Exact || options.algorithm == Algorithm::Exact;
         flow.edges_read += answer.work.edges;
     }
 
-    let passes = Duration::from_nanos(PASS_NANOS * graph.csr.targets.len() as u64).saturating_sub(BRIEF);
+    let passes = Cost::FLOW_ENTRY.times(graph.csr.targets.len());
     // An error of energy `E` changes the current of an edge of conductance `w` by at most `√(w E)`.
-    let strongest = OnceCell::new();
-    for share in SHARES {
-        let deadline = &deadline.within(deadline.remaining().saturating_sub(passes));
-        if flow.has_converged(tolerance) || !has_time_to_solve(index, true, deadline) {
-            break;
-        }
-        let strongest =
-            *strongest.get_or_init(|| graph.csr.weights.iter().copied().reduce(f64::max).unwrap_or(1.0));
-        let allowed = share * (tolerance.epsilon.powi(2) / strongest).min(tolerance.at(certain.lower));
-        let solved = terminals.solve(Context { deadline, ..context }, allowed);
-        flow.edges_read += solved.edges + graph.csr.targets.len() as u64;
-        let (field, interval, imbalance) = Field::certify(graph, index, &terminals, &solved);
+    let strongest = index.strongest(&graph.csr);
+    let take = |flow: &mut Flow, field: Field, energy: f64| {
+        let interval = field.resistance(energy, index.rounding);
         flow.take_resistance(
             Estimate::new(interval.middle(), interval.within(certain), tolerance),
             tolerance,
         );
-        let error = imbalance.min((strongest * interval.width()).sqrt());
+        // Both the true currents and those given are between −1 and 1.
+        let error = field.current_error().min((strongest * interval.width()).sqrt()).min(2.0);
         if flow.field.is_none() || error < flow.current_error {
-            flow.current_error = error.min(flow.current_error);
-            flow.field = Some(field);
+            (flow.current_error, flow.field) = (error, Some(field));
         }
+    };
+    let deadline = &deadline.leaving(passes);
+    for share in SHARES.into_iter().take(if index.is_direct() { 1 } else { SHARES.len() }) {
+        if flow.has_converged(tolerance) || !has_time_to_solve(index, true, deadline) {
+            break;
+        }
+        let allowed = share * (tolerance.epsilon.powi(2) / strongest).min(tolerance.at(certain.lower));
+        let solved = terminals.solve(graph, index, allowed, deadline);
+        flow.edges_read += solved.edges + graph.csr.targets.len() as u64;
+        take(&mut flow, Field::of_solve(graph, &terminals, &solved), solved.energy);
+    }
+    if !flow.has_converged(tolerance) {
+        let edges = refine::refine(Context { deadline, ..context }, &terminals, |field| {
+            take(&mut flow, field.clone(), f64::INFINITY);
+            flow.has_converged(tolerance)
+        });
+        flow.edges_read += edges;
     }
     flow
 }

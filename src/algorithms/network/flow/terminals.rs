@@ -6,16 +6,19 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::algorithms::{Context, Interval};
+use crate::algorithms::Interval;
 use crate::control::Deadline;
 use crate::graph::Graph;
-use crate::index::{Potentials, Sum, has_time_to_solve, potentials};
+use crate::index::{Index, Potentials, has_time_to_solve};
+use crate::linalg::{ConjugateGradients, Operator, Size, Sum, add_scaled};
 use crate::store::Buffer;
 
 /// A step's solve is this much tighter than the goal, since its error stays in all later steps.
 const STEP_MARGIN: f64 = 100.0;
 /// Without rounding, there would be no more steps than terminals. It may take this many more.
 const SPARE_STEPS: usize = 8;
+/// A copy of the graph with the terminals merged costs about as much as so many solves.
+const MOST_STEPS: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(super) struct Terminal {
@@ -37,9 +40,8 @@ pub(super) struct Terminals {
 }
 
 /// The potentials of a unit current through each part.
-pub(super) struct Solved {
-    /// By position.
-    pub(super) potentials: Buffer<[f64; 1]>,
+pub(super) struct UnitFlow<'a> {
+    pub(super) potentials: Potentials<'a>,
     /// At least the sum of the parts' resistances.
     pub(super) energy: f64,
     pub(super) edges: u64,
@@ -68,6 +70,11 @@ impl Terminals {
         Self { list, parts: by_component.into_keys().collect(), are_shorted, volume, degrees }
     }
 
+    #[inline]
+    pub(super) fn part_of(&self, graph: &Graph, node: u32) -> Option<usize> {
+        self.parts.binary_search(&graph.components.label[node as usize]).ok()
+    }
+
     /// What is known of the resistance with no work: all current crosses an end's own edges, and one path would do.
     pub(super) fn bounds(&self, graph: &Graph) -> Interval {
         let conductance: f64 = self.degrees.chunks(2).map(|ends| ends[0].min(ends[1])).sum();
@@ -86,26 +93,31 @@ impl Terminals {
     }
 
     /// `allowed` is the energy of the error that the division may leave, and again the solve.
-    pub(super) fn solve(&self, context: Context, allowed: f64) -> Solved {
+    pub(super) fn solve<'a>(
+        &self,
+        graph: &Graph,
+        index: &'a Index,
+        allowed: f64,
+        deadline: &Deadline,
+    ) -> UnitFlow<'a> {
         let sign = |terminal: &Terminal| if terminal.group.is_multiple_of(2) { 1.0 } else { -1.0 };
         let mut currents = vec![0.0; self.list.len()];
         self.top_up(&mut currents, sign);
         let mut edges = 0;
         if self.list.len() > self.degrees.len() {
             // The last solve needs time too.
-            let steps = context.deadline.within(context.deadline.remaining().mul_f64(2.0 / 3.0));
-            edges = self.divide(context, &steps, &mut currents, allowed);
+            let steps = deadline.within(deadline.remaining().mul_f64(2.0 / 3.0));
+            edges = self.divide(index, &steps, &mut currents, allowed);
             self.top_up(&mut currents, sign);
         }
-        let solved = self.potentials(context, context.deadline, &currents, |_, error| error <= allowed);
+        let solved = index.solve(self.with(&currents), None, |_, error| error <= allowed, deadline);
 
         // Currents of both signs cancel on their way to the ground, and rounding leaves a little astray.
-        let Context { graph, index, .. } = context;
         let reach = |terminal: &Terminal| graph.components.of(terminal.node).diameter.sqrt();
         let stray: f64 =
             self.list.iter().zip(&currents).map(|(terminal, own)| own.abs() * reach(terminal)).sum();
         let energy = (solved.energy.upper.sqrt() + index.rounding * stray).powi(2) * (1.0 + index.rounding);
-        Solved { potentials: solved.values, energy, edges: edges + solved.edges }
+        UnitFlow { energy, edges: edges + solved.edges, potentials: solved }
     }
 
     /// Shares out, by degree, what each group lacks of its `total`.
@@ -119,57 +131,74 @@ impl Terminals {
     }
 
     /// Moves current within each group until its potentials are level. Returns the edges read.
-    fn divide(&self, context: Context, deadline: &Deadline, currents: &mut [f64], allowed: f64) -> u64 {
-        let (index, mut edges) = (context.index, 0);
-        let mut solve = |currents: &[f64], is_enough: &dyn Fn(f64, f64) -> bool| {
-            has_time_to_solve(index, true, deadline).then(|| {
-                let solved = self.potentials(context, deadline, currents, is_enough);
-                edges += solved.edges;
-                let at = |terminal: &Terminal| solved.values[index.peel.position(terminal.node) as usize][0];
-                (self.list.iter().map(at).collect::<Vec<f64>>(), solved.energy.known)
-            })
+    fn divide(&self, index: &Index, deadline: &Deadline, currents: &mut [f64], allowed: f64) -> u64 {
+        let mut moves = Moves { terminals: self, index, deadline, allowed, energy: 0.0, edges: 0 };
+        let mut residual = Buffer::<[f64; 1]>::zeroed(self.list.len());
+        let is_enough = |_, error| STEP_MARGIN * error <= allowed;
+        let Some(energy) = moves.rises(currents, residual.as_flattened_mut(), is_enough) else {
+            return moves.edges;
         };
-        let Some((mut levels, energy)) = solve(currents, &|_, error| STEP_MARGIN * error <= allowed) else {
-            return edges;
-        };
-        let (mut direction, mut previous) = (vec![0.0; self.list.len()], f64::INFINITY);
-        for _ in 0..self.list.len() + SPARE_STEPS {
-            let means = self.means(&levels);
-            let lows =
-                || self.list.iter().zip(&levels).map(|(own, level)| (own.degree, means[own.group] - level));
-            // Levelling the groups by force would add at most twice this energy.
-            let size: f64 = lows().map(|(degree, low)| degree * low * low).sum();
-            if 2.0 * size <= allowed || size <= index.rounding.powi(2) * energy {
-                break;
-            }
-            for (own, (degree, low)) in direction.iter_mut().zip(lows()) {
-                *own = degree * low + size / previous * *own;
-            }
-            self.top_up(&mut direction, |_| 0.0);
-            let is_enough = |known: f64, error: f64| STEP_MARGIN * error * energy <= allowed * known;
-            let Some((rises, curvature)) = solve(&direction, &is_enough) else { break };
-            let step = size / curvature;
-            if !step.is_normal() || deadline.was_hit() {
-                break;
-            }
-            currents.iter_mut().zip(&direction).for_each(|(current, by)| *current += step * by);
-            levels.iter_mut().zip(&rises).for_each(|(level, by)| *level += step * by);
-            previous = size;
-        }
-        edges
+        // Current should move to the terminals that stand low.
+        residual.iter_mut().for_each(|[level]| *level = -*level);
+        let mut iteration = ConjugateGradients::new(Moves { energy, ..moves }, residual);
+        let mut budget = 0..MOST_STEPS.min(self.list.len() + SPARE_STEPS);
+        iteration.run(|| budget.next().is_some(), |_| false);
+        add_scaled(currents, 1.0, iteration.solution.as_flattened());
+        iteration.operator.edges
     }
 
-    fn potentials(
-        &self,
-        Context { graph, index, .. }: Context,
-        deadline: &Deadline,
+    fn with<'a>(&'a self, currents: &'a [f64]) -> impl Iterator<Item = (u32, f64)> + 'a {
+        self.list.iter().zip(currents).map(|(terminal, &current)| (terminal.node, current))
+    }
+}
+
+/// From current that is moved within the groups, to how far each terminal rises above its group's mean.
+struct Moves<'a> {
+    terminals: &'a Terminals,
+    index: &'a Index,
+    deadline: &'a Deadline,
+    /// The energy of the error that may be left, and that of the first division.
+    allowed: f64,
+    energy: f64,
+    edges: u64,
+}
+
+impl Moves<'_> {
+    /// Sets the `rises` that `currents` cause, and returns their energy. `None` if time runs out.
+    fn rises(
+        &mut self,
         currents: &[f64],
+        rises: &mut [f64],
         is_enough: impl Fn(f64, f64) -> bool,
-    ) -> Potentials {
-        let mut fed = Buffer::zeroed(graph.csr.nodes());
-        for (terminal, &current) in self.list.iter().zip(currents) {
-            fed[index.peel.position(terminal.node) as usize] = [current];
+    ) -> Option<f64> {
+        if !has_time_to_solve(self.index, true, self.deadline) {
+            return None;
         }
-        potentials(index, fed, None, is_enough, deadline)
+        let solved = self.index.solve(self.terminals.with(currents), None, is_enough, self.deadline);
+        self.edges += solved.edges;
+        self.terminals.list.iter().zip(&mut *rises).for_each(|(own, rise)| *rise = solved.at(own.node));
+        let means = self.terminals.means(rises);
+        self.terminals.list.iter().zip(rises).for_each(|(own, rise)| *rise -= means[own.group]);
+        (!self.deadline.was_hit()).then_some(solved.energy.known)
+    }
+}
+
+impl Operator<f64, 1> for Moves<'_> {
+    fn precondition(&mut self, residual: &[[f64; 1]], out: &mut [[f64; 1]]) {
+        for ((out, [low]), terminal) in out.iter_mut().zip(residual).zip(&self.terminals.list) {
+            *out = [terminal.degree * low];
+        }
+        self.terminals.top_up(out.as_flattened_mut(), |_| 0.0);
+    }
+
+    fn apply(&mut self, direction: &[[f64; 1]], image: &mut [[f64; 1]]) -> [f64; 1] {
+        let (energy, allowed) = (self.energy, self.allowed);
+        let is_enough = |known: f64, error: f64| STEP_MARGIN * error * energy <= allowed * known;
+        [self.rises(direction.as_flattened(), image.as_flattened_mut(), is_enough).unwrap_or(0.0)]
+    }
+
+    /// Levelling the groups by force would add at most twice this energy.
+    fn is_spent(&self, size: Size) -> bool {
+        2.0 * size.now <= self.allowed || size.now <= self.index.rounding.powi(2) * self.energy
     }
 }

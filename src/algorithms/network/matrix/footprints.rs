@@ -10,10 +10,10 @@
 
 use super::grid::{Grid, Open};
 use super::products::{Products, Sparse};
-use crate::algorithms::pair::{self, Alone, ENTRIES_AN_EDGE, Pushed};
+use crate::algorithms::pair::{self, ENTRIES_AN_EDGE, Pushed, SingleSource};
 use crate::algorithms::{Context, Interval, Tolerance};
-use crate::control::Deadline;
-use crate::index::{Differences, Index, Sum, UNIT_ROUNDOFF};
+use crate::index::{Differences, Index};
+use crate::linalg::{Sum, UNIT_ROUNDOFF};
 
 /// The footprints of one tile hold at most this many entries, at 16 bytes each.
 const MOST_ENTRIES: usize = 8 << 20;
@@ -26,6 +26,8 @@ pub(super) struct Footprint {
     /// `b`, by core node.
     currents: Vec<(u32, f64)>,
     pushed: Option<Pushed>,
+    /// A row then pushes again, which costs less than to hold every residual.
+    lacks_residual: bool,
     own: f64,
     edges: u64,
 }
@@ -36,7 +38,14 @@ impl Footprint {
         let mut eliminated = Vec::new();
         let currents = index.peel.drain(node, &mut eliminated);
         let own = Sum::of(eliminated.iter().map(|(_, part)| part * part));
-        Self { edges: eliminated.len() as u64, eliminated, currents, pushed: None, own }
+        Self {
+            edges: eliminated.len() as u64,
+            eliminated,
+            currents,
+            pushed: None,
+            lacks_residual: false,
+            own,
+        }
     }
 
     /// What `eliminated` costs, in edges.
@@ -59,25 +68,18 @@ impl Footprint {
         Some(footprint)
     }
 
-    pub(super) fn pushed(
-        index: &Index,
-        node: u32,
-        tolerance: Tolerance,
-        depth: usize,
-        deadline: &Deadline,
-    ) -> Self {
-        let Self { eliminated, currents, own, edges, .. } = Self::peeled(index, node);
-        let pushed = pair::push_alone(
-            index,
-            &Alone { currents: &currents, energy: own, tolerance, depth, most_edges: index.solve_cost() },
-            deadline,
-        );
+    pub(super) fn pushed(context: Context, node: u32, tolerance: Tolerance, depth: usize) -> Self {
+        let Self { eliminated, currents, own, edges, .. } = Self::peeled(context.index, node);
+        let most_edges = context.index.solve_cost();
+        let task = SingleSource { currents: &currents, energy: own, tolerance, depth, most_edges };
+        let pushed = pair::push_from_one(context, &task);
         Self {
             eliminated,
             currents,
             own: own + pushed.known,
             edges: edges + pushed.edges,
             pushed: Some(pushed),
+            lacks_residual: false,
         }
     }
 
@@ -91,6 +93,15 @@ impl Footprint {
 
     fn entries(&self) -> usize {
         self.eliminated.len() + self.potentials().len() + self.residual().len()
+    }
+
+    /// With no more than so many entries.
+    fn within(mut self, most: usize) -> Option<Self> {
+        let is_large = self.entries() > most;
+        if let Some(pushed) = self.pushed.as_mut().filter(|_| is_large) {
+            (pushed.residual, self.lacks_residual) = (Vec::new(), true);
+        }
+        (self.entries() <= most).then_some(self)
     }
 
     /// The estimate and its interval. `shared` is the sum of the three products.
@@ -121,16 +132,16 @@ impl Footprint {
 
 /// Offers each open cell what the footprints of its two nodes say. Returns the edges read.
 pub(super) fn fill(
-    Context { index, deadline, crew, .. }: Context,
+    Context { index, deadline, helpers, .. }: Context,
     grid: &mut Grid,
     open: &Open,
     sketch: Option<Differences>,
     make: impl Fn(u32) -> Option<Footprint> + Sync,
 ) -> u64 {
-    let made = crew.map(open.nodes.len(), |rank| {
+    let made = helpers.map(open.nodes.len(), |rank| {
         let footprint = (!deadline.passed()).then(|| make(open.nodes[rank])).flatten();
         let edges = footprint.as_ref().map_or(0, |footprint| footprint.edges);
-        (footprint.filter(|footprint| footprint.entries() <= MOST_ENTRIES / open.nodes.len()), edges)
+        (footprint.and_then(|footprint| footprint.within(MOST_ENTRIES / open.nodes.len())), edges)
     });
     let edges = made.iter().map(|(_, edges)| edges).sum();
     let of = |node: u32| made[open.rank(node)].0.as_ref();
@@ -144,9 +155,11 @@ pub(super) fn fill(
     else {
         return edges;
     };
-    let rows = crew.map(open.rows.len(), |rank| {
+    let rows = helpers.map(open.rows.len(), |rank| {
         let (row, mut found) = (open.rows[rank], Vec::new());
         let Some(own) = of(grid.sources[row]).filter(|_| !deadline.passed()) else { return found };
+        let again = own.lacks_residual.then(|| make(grid.sources[row])).flatten();
+        let own = again.as_ref().unwrap_or(own);
         let mut shared = vec![0.0; columns.len()];
         eliminated.add(&own.eliminated, &mut shared);
         currents.add(own.potentials(), &mut shared);

@@ -6,10 +6,15 @@ use crate::algorithms::network::estimate::Estimate;
 use crate::algorithms::{Interval, Tolerance};
 use crate::graph::Graph;
 
+/// An interval this narrow is not worth the search for an edge.
+const ROUNDING: f64 = 1e-7;
+
 pub(super) struct Grid<'a> {
     pub(super) sources: &'a [u32],
     pub(super) targets: &'a [u32],
-    pub(super) tolerance: Tolerance,
+    tolerance: Tolerance,
+    /// A cell is open until it meets this, or the tolerance.
+    pub(super) aim: Tolerance,
     /// Then only the cells above the diagonal are worked on.
     is_symmetric: bool,
     cells: Vec<Option<Estimate>>,
@@ -32,12 +37,17 @@ impl Open {
 }
 
 impl<'a> Grid<'a> {
-    /// Starts from bounds that take no work, so that every cell has an interval whenever time runs out.
-    pub(super) fn new(graph: &Graph, sources: &'a [u32], targets: &'a [u32], tolerance: Tolerance) -> Self {
+    /// `cells` are the first rows. The rest start from bounds that take no work, so that every cell has an interval whenever time runs out.
+    pub(super) fn new(
+        graph: &Graph,
+        [sources, targets]: [&'a [u32]; 2],
+        mut cells: Vec<Option<Estimate>>,
+        tolerance: Tolerance,
+    ) -> Self {
         let with_own = |&node: &u32| (node, graph.csr.degree(node).recip());
         let columns: Vec<(u32, f64)> = targets.iter().map(with_own).collect();
-        let mut cells = Vec::with_capacity(sources.len() * targets.len());
-        for (source, own) in sources.iter().map(with_own) {
+        cells.reserve_exact(sources.len() * targets.len() - cells.len());
+        for (source, own) in sources[cells.len() / targets.len()..].iter().map(with_own) {
             let diameter = graph.components.of(source).diameter;
             let first_look = |&(target, other): &(u32, f64)| {
                 if source == target {
@@ -49,7 +59,7 @@ impl<'a> Grid<'a> {
             };
             cells.extend(columns.iter().map(first_look));
         }
-        Self { sources, targets, tolerance, is_symmetric: sources == targets, cells }
+        Self { sources, targets, tolerance, aim: tolerance, is_symmetric: sources == targets, cells }
     }
 
     pub(super) fn ends(&self, [row, column]: [usize; 2]) -> [u32; 2] {
@@ -58,7 +68,9 @@ impl<'a> Grid<'a> {
 
     pub(super) fn is_open(&self, [row, column]: [usize; 2]) -> bool {
         let is_mirrored = self.is_symmetric && column < row;
-        !is_mirrored && self.cells[row * self.targets.len() + column].is_some_and(|cell| !cell.converged)
+        !is_mirrored
+            && self.cells[row * self.targets.len() + column]
+                .is_some_and(|cell| !cell.converged && !self.aim.accepts(cell.interval))
     }
 
     pub(super) fn is_exact(&self, [row, column]: [usize; 2]) -> bool {
@@ -67,12 +79,8 @@ impl<'a> Grid<'a> {
     }
 
     pub(super) fn offer(&mut self, [row, column]: [usize; 2], value: f64, interval: Interval) {
-        let width = self.targets.len();
-        let cell = self.cells[row * width + column].map(|old| old.narrowed(value, interval, self.tolerance));
-        self.cells[row * width + column] = cell;
-        if self.is_symmetric {
-            self.cells[column * width + row] = cell;
-        }
+        let cell = &mut self.cells[row * self.targets.len() + column];
+        *cell = cell.map(|old| old.narrowed(value, interval, self.tolerance));
     }
 
     pub(super) fn open_cells(&self) -> Vec<[usize; 2]> {
@@ -109,7 +117,22 @@ impl<'a> Grid<'a> {
         open
     }
 
-    pub(super) fn into_cells(self) -> Vec<Option<Estimate>> {
+    /// With the bound that an edge gives, and with one number for both orders of a pair.
+    pub(super) fn into_cells(mut self, graph: &Graph) -> Vec<Option<Estimate>> {
+        let width = self.targets.len();
+        for (row, &source) in self.sources.iter().enumerate() {
+            for (column, &target) in self.targets.iter().enumerate() {
+                let place = row * width + column;
+                if self.is_symmetric && column < row {
+                    self.cells[place] = self.cells[column * width + row];
+                } else if let Some(cell) = &mut self.cells[place]
+                    && cell.interval.width() > ROUNDING * cell.value
+                    && let Some(certain) = Interval::of_edge(&graph.csr, source, target)
+                {
+                    *cell = Estimate::new(cell.value, cell.interval.within(certain), self.tolerance);
+                }
+            }
+        }
         self.cells
     }
 }

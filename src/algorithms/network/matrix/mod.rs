@@ -1,6 +1,7 @@
 //! The resistance from each of some nodes to each of some others, with work for each node, not each pair.
 //!
-//! A few cells are answered as pairs, which tells what a pair costs. Each method then takes the cells
+//! With an exact diagonal, a wide matrix takes a solve for each row, in blocks. Otherwise
+//! a few cells are answered as pairs, which tells what a pair costs. Each method then takes the cells
 //! that are still open, if it would cost less than their pairs:
 //!
 //! - A push for each node, and the sketch for what is left of each pair.
@@ -9,6 +10,7 @@
 //!
 //! Whatever is left is answered pair by pair. Costs are counted in edges, so every replica agrees.
 
+mod blocks;
 mod footprints;
 mod grid;
 mod products;
@@ -19,7 +21,7 @@ use grid::{Grid, Open};
 
 use super::estimate::Estimate;
 use crate::algorithms::diagonal::Diagonal;
-use crate::algorithms::{Algorithm, Context, Options, pair};
+use crate::algorithms::{Algorithm, Context, Options, Tolerance, pair};
 use crate::index::Differences;
 
 /// How many cells are answered as pairs to learn the cost of one.
@@ -37,7 +39,9 @@ const DEPTHS: [usize; 3] = [2, 4, 6];
 /// An iterative solve with a certain bound costs this many of the index's estimate for a rough one.
 const CERTAIN_SOLVE: f64 = 6.0;
 /// Rows and columns are taken this many at a time, which bounds the memory of their footprints.
-const TILE: usize = 256;
+const TILE: usize = 512;
+/// The error of the first pass, if a smaller one is asked for.
+const COARSE_ERROR: f64 = 0.01;
 
 /// The cells row by row, `None` between components, and the edges that were read.
 pub(crate) fn matrix(
@@ -52,29 +56,28 @@ pub(crate) fn matrix(
         let turned = |cell: usize| cells[cell % targets.len() * sources.len() + cell / targets.len()];
         return ((0..cells.len()).map(turned).collect(), edges);
     }
-    let grid = Grid::new(context.graph, sources, targets, options.tolerance);
-    // The pairs have one share of each cell's risk, and each depth of the pushes has one.
-    let risk = options.risk() / (1 + DEPTHS.len()) as f64;
+    // Under a deadline it is better to have every cell roughly than a few well.
+    let asked = options.tolerance;
+    let coarse = Tolerance::relative(COARSE_ERROR);
+    let passes = if asked.epsilon < COARSE_ERROR { &[coarse, asked][..] } else { &[asked] };
+    // The pairs have one share of each cell's risk, and each depth of the pushes has one, in each pass.
+    let risk = options.risk() / ((1 + DEPTHS.len()) * passes.len()) as f64;
     let options = Options { algorithm: Algorithm::Auto, confidence: 1.0 - risk, ..*options };
-    let mut work = Work { context, options, grid, pair_cost: 0.0, are_pairs_exact: false, edges: 0 };
-    work.sample();
-    if let Some(diagonal) = diagonal.filter(|_| context.index.is_direct()) {
-        work.by_rows_and(diagonal);
+    let (cells, edges) = match diagonal.filter(|_| blocks::pay(context, [sources, targets])) {
+        Some(diagonal) => blocks::cells(context, diagonal, [sources, targets], asked),
+        None => (Vec::new(), 0),
+    };
+    let grid = Grid::new(context.graph, [sources, targets], cells, asked);
+    let mut filler = Filler { context, options, grid, pair_cost: 0.0, are_pairs_exact: false, edges };
+    for &tolerance in passes {
+        filler.options.tolerance = tolerance;
+        filler.grid.aim = tolerance;
+        filler.fill(diagonal);
     }
-    for first_row in (0..sources.len()).step_by(TILE) {
-        for first_column in (0..targets.len()).step_by(TILE) {
-            let open =
-                |grid: &Grid| grid.open(first_row..first_row + TILE, first_column..first_column + TILE);
-            work.by_pushes(open);
-            work.by_paths(open);
-        }
-    }
-    work.by_solves();
-    work.by_pairs(&work.grid.open_cells());
-    (work.grid.into_cells(), work.edges)
+    (filler.grid.into_cells(context.graph), filler.edges)
 }
 
-struct Work<'a> {
+struct Filler<'a> {
     context: Context<'a>,
     /// For one look at a cell.
     options: Options,
@@ -85,9 +88,34 @@ struct Work<'a> {
     edges: u64,
 }
 
-impl Work<'_> {
-    fn sample(&mut self) {
+impl Filler<'_> {
+    fn fill(&mut self, diagonal: Option<&Diagonal>) {
         let open = self.grid.open_cells();
+        if open.is_empty() {
+            return;
+        }
+        self.sample(open);
+        if let Some(diagonal) = diagonal.filter(|_| self.context.index.is_direct()) {
+            self.by_rows_and(diagonal);
+        }
+        let starts = |nodes: &[u32]| (0..nodes.len()).step_by(TILE);
+        let (rows, columns) = (self.grid.sources, self.grid.targets);
+        let tiles: Vec<[usize; 2]> =
+            starts(rows).flat_map(|row| starts(columns).map(move |it| [row, it])).collect();
+        let mut costs = vec![LEAST_PUSH.max(FIRST_PUSH * self.pair_cost); tiles.len()];
+        for depth in DEPTHS {
+            tiles.iter().zip(&mut costs).for_each(|(&tile, cost)| self.by_pushes(tile, depth, cost));
+        }
+        tiles.into_iter().for_each(|tile| self.by_paths(tile));
+        self.by_solves();
+        self.by_pairs(&self.grid.open_cells());
+    }
+
+    fn open_in(&self, [row, column]: [usize; 2]) -> Open {
+        self.grid.open(row..row + TILE, column..column + TILE)
+    }
+
+    fn sample(&mut self, open: Vec<[usize; 2]>) {
         let chosen: Vec<_> = open.iter().copied().step_by(open.len().div_ceil(SAMPLES).max(1)).collect();
         self.pair_cost = PAIR_OVERHEAD + self.by_pairs(&chosen) / chosen.len().max(1) as f64;
         self.are_pairs_exact =
@@ -117,26 +145,27 @@ impl Work<'_> {
         }
     }
 
-    fn by_pushes(&mut self, open: impl Fn(&Grid) -> Open) {
-        let Context { index, deadline, .. } = self.context;
-        let Some(sketch) = index.sketch.as_ref().filter(|_| !self.are_pairs_exact) else { return };
-        let mut cost = LEAST_PUSH.max(FIRST_PUSH * self.pair_cost);
-        for depth in DEPTHS {
-            let open = open(&self.grid);
-            if !self.pays(&open, cost * open.nodes.len() as f64) || cost > self.certain_cost(&open) {
-                return;
-            }
-            let tolerance = self.options.tolerance;
-            let push = |node| Some(Footprint::pushed(index, node, tolerance, depth, deadline));
-            let differences = Differences::new(sketch, self.options.risk());
-            let edges = footprints::fill(self.context, &mut self.grid, &open, Some(differences), push);
-            self.edges += edges;
-            cost = DEEPER * cost.max(edges as f64 / open.nodes.len() as f64);
+    /// `cost` is what a node's push is expected to take, and becomes that of the next depth.
+    fn by_pushes(&mut self, tile: [usize; 2], depth: usize, cost: &mut f64) {
+        let context @ Context { index, .. } = self.context;
+        let Some(sketch) = index.sketch.as_ref().filter(|_| !self.are_pairs_exact && cost.is_finite()) else {
+            return;
+        };
+        let open = self.open_in(tile);
+        if !self.pays(&open, *cost * open.nodes.len() as f64) || *cost > self.certain_cost(&open) {
+            *cost = f64::INFINITY;
+            return;
         }
+        let tolerance = self.options.tolerance;
+        let push = |node| Some(Footprint::pushed(context, node, tolerance, depth));
+        let differences = Differences::new(sketch, self.options.risk());
+        let edges = footprints::fill(self.context, &mut self.grid, &open, Some(differences), push);
+        self.edges += edges;
+        *cost = DEEPER * cost.max(edges as f64 / open.nodes.len() as f64);
     }
 
-    fn by_paths(&mut self, open: impl Fn(&Grid) -> Open) {
-        let (index, open) = (self.context.index, open(&self.grid));
+    fn by_paths(&mut self, tile: [usize; 2]) {
+        let (index, open) = (self.context.index, self.open_in(tile));
         if index.is_direct() && self.pays(&open, open.nodes.len() as f64 * self.certain_cost(&open)) {
             let path = |node| Footprint::eliminated(index, node);
             self.edges += footprints::fill(self.context, &mut self.grid, &open, None, path);
@@ -155,15 +184,15 @@ impl Work<'_> {
 
     /// Returns what they cost.
     fn by_pairs(&mut self, cells: &[[usize; 2]]) -> f64 {
-        let Context { index, deadline, crew, .. } = self.context;
+        let Context { index, deadline, helpers, .. } = self.context;
         let mut cost = 0.0;
-        for cells in cells.chunks(TILE * TILE / 16) {
+        for cells in cells.chunks(TILE * TILE / 64) {
             if deadline.passed() {
                 break;
             }
-            let answers = crew.map(cells.len(), |cell| {
+            let answers = helpers.map(cells.len(), |cell| {
                 let [source, target] = self.grid.ends(cells[cell]);
-                (!deadline.passed()).then(|| pair::solve(index, source, target, &self.options, deadline))
+                (!deadline.passed()).then(|| pair::solve(self.context, source, target, &self.options))
             });
             for (&cell, answer) in cells.iter().zip(answers) {
                 let Some(answer) = answer else { continue };

@@ -5,13 +5,12 @@
 use super::grid::{Grid, Open};
 use crate::algorithms::diagonal::Diagonal;
 use crate::algorithms::{Context, Interval};
-use crate::index::{has_time_to_solve, potentials};
-use crate::store::Buffer;
+use crate::index::has_time_to_solve;
 
 /// A solve is this much tighter than the error allowed in `G(s, s)`, since a resistance may be far less.
 const MARGIN: f64 = 32.0;
 
-struct Solved {
+struct Row {
     /// `G(s, s)`.
     own: Interval,
     error: f64,
@@ -22,24 +21,22 @@ struct Solved {
 
 /// Solves for each open row, and without a `diagonal` for each open column too. Returns the edges read.
 pub(super) fn fill(context: Context, grid: &mut Grid, open: &Open, diagonal: Option<&Diagonal>) -> u64 {
-    let Context { graph, index, deadline, crew, .. } = context;
+    let Context { index, deadline, helpers, .. } = context;
     let mut has_row = vec![false; open.nodes.len()];
     open.rows.iter().for_each(|&row| has_row[open.rank(grid.sources[row])] = true);
-    let is_enough = |own: f64, error: f64| MARGIN * (error * (own + error)).sqrt() <= grid.tolerance.at(own);
+    let is_enough = |own: f64, error: f64| MARGIN * (error * (own + error)).sqrt() <= grid.aim.at(own);
     let solve = |rank: usize| {
         let is_needed = has_row[rank] || diagonal.is_none();
         if !is_needed || !has_time_to_solve(index, true, deadline) {
             return None;
         }
-        let mut currents = Buffer::zeroed(graph.csr.nodes());
-        currents[index.peel.position(open.nodes[rank]) as usize] = [1.0];
-        let solved = potentials(index, currents, None, is_enough, deadline);
-        let at = |&column: &usize| solved.values[index.peel.position(grid.targets[column]) as usize][0];
+        let solved = index.solve([(open.nodes[rank], 1.0)], None, is_enough, deadline);
+        let at = |&column: &usize| solved.at(grid.targets[column]);
         let across = if has_row[rank] { open.columns.iter().map(at).collect() } else { Vec::new() };
         let own = Interval { lower: solved.energy.lower, upper: solved.energy.upper }.widened(index.rounding);
-        Some(Box::new(Solved { own, error: solved.energy.error.sqrt(), across, edges: solved.edges }))
+        Some(Box::new(Row { own, error: solved.energy.error.sqrt(), across, edges: solved.edges }))
     };
-    let solved = crew.map(open.nodes.len(), solve);
+    let solved = helpers.map(open.nodes.len(), solve);
     let own_of = |&column: &usize| match diagonal {
         Some(diagonal) => Some(diagonal.entries[grid.targets[column] as usize].interval()),
         None => solved[open.rank(grid.targets[column])].as_ref().map(|solved| solved.own),

@@ -7,10 +7,8 @@ use crate::control::Deadline;
 /// Edges scanned between two looks at the clock.
 const CHECK_EDGES: u64 = 1 << 13;
 /// After a look at the clock, a push may pass over its nodes' edges this many times before it has an
-/// answer: for a survey or a step of settling, to raise the potentials, and for the sketch.
+/// answer: for a survey or a step of a local solve, to raise the potentials, and for the sketch.
 const PASSES_TO_FINISH: f64 = 3.0;
-/// A reply may be this late. It lets a small push use all of its time.
-const GRACE: Duration = Duration::from_millis(30);
 /// A push's cost grows about as its error falls. So once it has scanned this many edges and one part
 /// in this many of its allowance, it gives up if it is on course to need more than all of it.
 const JUDGED_AFTER: u64 = 30_000;
@@ -38,7 +36,8 @@ impl<'a> Limits<'a> {
             } else {
                 self.time_to_finish(Instant::now(), edges, volume)
             };
-            if !self.deadline.allows(finish.saturating_sub(GRACE)) {
+            self.deadline.pause_if_paced();
+            if !self.deadline.allows_finishing(finish) {
                 return true;
             }
             self.next_check = edges + CHECK_EDGES;
@@ -53,7 +52,7 @@ impl<'a> Limits<'a> {
         (now - start).mul_f64(PASSES_TO_FINISH * volume as f64 / timed as f64)
     }
 
-    /// `excess` is the last round's gain over the error allowed.
+    /// `excess` is the error that is left, or the last round's gain, over the error allowed.
     pub(super) fn is_hopeless(&self, edges: u64, excess: f64) -> bool {
         let is_judged = edges > JUDGED_AFTER.max(self.allowance / JUDGED_SHARE);
         is_judged && edges as f64 * excess > self.allowance as f64

@@ -1,8 +1,8 @@
 //! Which nodes each round of a push takes: those whose gain for each edge is above a falling threshold.
 
 use super::limits::Limits;
+use super::local_solve::LocalSystem;
 use super::relax::Relaxation;
-use super::settle::Patch;
 use crate::algorithms::Tolerance;
 use crate::index::{Core, Index, PUSH_OVERHEAD};
 
@@ -10,9 +10,9 @@ use crate::index::{Core, Index, PUSH_OVERHEAD};
 const FIRST_THRESHOLD: f64 = 0.03;
 const FIRST_REACH: f64 = 1.0 / 1024.0;
 /// A push crawls when this share of a round's gain is from nodes pushed before. After this many
-/// edges, it then settles those nodes together.
+/// edges, it then solves for those nodes together.
 const CRAWLING: f64 = 0.5;
-const SETTLE_AFTER: u64 = 1_500;
+const SOLVE_AFTER: u64 = 1_500;
 /// Gains this far below the resistance are rounding.
 const NEGLIGIBLE: f64 = 1e-24;
 
@@ -23,8 +23,8 @@ pub(super) struct Schedule {
     threshold: f64,
     /// What was known when the round in progress began, and the best gain that it found.
     open: Option<(f64, f64)>,
-    /// Whether the last round ended by settling.
-    has_settled: bool,
+    /// Whether the last round ended with a local solve.
+    has_solved: bool,
 }
 
 /// A round that is over.
@@ -36,14 +36,14 @@ pub(super) struct Round {
 
 impl Schedule {
     pub(super) fn new(tolerance: Tolerance, fall: f64) -> Self {
-        Self { tolerance, fall, threshold: f64::INFINITY, open: None, has_settled: false }
+        Self { tolerance, fall, threshold: f64::INFINITY, open: None, has_solved: false }
     }
 
     /// Pushes until a round is over, or pauses once it has made this `gain`. `total` is the resistance so far.
     pub(super) fn advance(
         &mut self,
         index: &Index,
-        (relaxation, patch): (&mut Relaxation, &mut Patch),
+        (relaxation, local): (&mut Relaxation, &mut LocalSystem),
         total: f64,
         gain: f64,
         limits: &mut Limits,
@@ -52,13 +52,13 @@ impl Schedule {
         let (before, best) =
             self.open.unwrap_or_else(|| (known, self.choose(&index.core, relaxation, total)));
         self.open = Some((before, best));
-        // Settling moves every node again, so a look before it would read each one's row twice.
-        let pause = if self.has_settled { f64::INFINITY } else { known + gain };
+        // A local solve moves every node again, so a look before it would read each one's row twice.
+        let pause = if self.has_solved { f64::INFINITY } else { known + gain };
         let repeated = relaxation.sweep(index, pause, limits)?;
         self.open = None;
-        self.has_settled = repeated > CRAWLING && relaxation.edges > SETTLE_AFTER;
-        if self.has_settled {
-            patch.settle(&index.core, relaxation, self.threshold, limits);
+        self.has_solved = repeated > CRAWLING && relaxation.edges > SOLVE_AFTER;
+        if self.has_solved {
+            local.solve(&index.core, relaxation, self.threshold, limits);
         }
         let has_gains = best > NEGLIGIBLE * total;
         Some(Round { gain: relaxation.known() - before, is_idle: !has_gains })

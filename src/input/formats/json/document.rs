@@ -1,15 +1,15 @@
 //! One JSON document: an array of edges, or an object with `nodes` and `links`, as NetworkX, D3,
 //! Cytoscape and graphology write it.
 
-use super::members::{Member, members, scalar};
+use super::members::{Member, members, scalar, unwrapped, with_null_for_nan};
 use super::nodes::Nodes;
 use super::records::Records;
 use super::scanner::Scanner;
-use crate::input::clues::Rows;
 use crate::input::error::{Fault, Result};
 use crate::input::ids::check_id;
 use crate::input::sink::{End, Sink};
-use crate::input::table::names::named_ends;
+use crate::input::sniff::names::named_ends;
+use crate::input::statistics::RowKind;
 use crate::input::text::lines::Lines;
 
 const LINKS: [&str; 2] = ["links", "edges"];
@@ -64,10 +64,20 @@ fn edges(scanner: &mut Scanner, nodes: Option<&Nodes>, sink: &mut Sink) -> Resul
     records.flush(sink)
 }
 
+fn has_numbered_end(link: &str) -> bool {
+    let link = with_null_for_nan(link);
+    let members = unwrapped(&link).unwrap_or_default();
+    let names: Vec<String> = members.iter().map(|it| it.key.as_deref().unwrap_or_default().into()).collect();
+    let ends = named_ends(&names).unwrap_or([0, 1]);
+    ends.iter().filter_map(|&end| members.get(end)).any(|end| end.json.parse::<usize>().is_ok())
+}
+
 #[derive(Default)]
 struct Document {
     nodes: Nodes,
     has_links: bool,
+    /// Links that came before the nodes, each ended by a NUL, which JSON cannot hold.
+    held: String,
     is_directed: bool,
     is_multigraph: bool,
 }
@@ -91,7 +101,10 @@ impl Document {
                 if std::mem::replace(&mut self.has_links, true) {
                     return Err(Fault::new("the document has a second list of edges", "keep one"));
                 }
-                edges(scanner, Some(&self.nodes), sink)?;
+                match self.nodes.ids.is_empty() {
+                    true => self.hold_links(scanner, sink)?,
+                    false => edges(scanner, Some(&self.nodes), sink)?,
+                }
             }
             (_, Some(b'{')) if is_top && HOLDERS.contains(&key) => {
                 scanner.object(&mut |scanner, key| self.member(scanner, key, false, sink))?;
@@ -101,22 +114,42 @@ impl Document {
         Ok(())
     }
 
+    /// A number at a link's end may be a place in the list of nodes, so such links wait for that list.
+    fn hold_links(&mut self, scanner: &mut Scanner, sink: &mut Sink) -> Result<()> {
+        let (mut records, mut number) = (Records::new("edge", Some(&self.nodes), sink), 0);
+        scanner.array(&mut |scanner| {
+            let link = scanner.value()?;
+            number += 1;
+            if !self.held.is_empty() || (number == 1 && has_numbered_end(&link)) {
+                self.held.extend([&link, "\0"]);
+                return sink.admit(0, number);
+            }
+            records.push(number, &link, sink)
+        })?;
+        records.flush(sink)
+    }
+
     fn finish(self, sink: &mut Sink) -> Result<()> {
         if !self.has_links {
-            let mend = "write an array of edges, or what NetworkX's node_link_data gives";
-            return Err(Fault::new("the JSON document has no array called \"links\" or \"edges\"", mend));
+            let hint = "write an array of edges, or what NetworkX's node_link_data gives";
+            return Err(Fault::new("the JSON document has no array called \"links\" or \"edges\"", hint));
         }
-        sink.clues.declared_rows = match (self.is_directed, self.is_multigraph) {
-            (true, true) => Some(Rows::ParallelArcs),
-            (true, false) => Some(Rows::Arcs),
-            (false, true) => Some(Rows::ParallelEdges),
+        let mut records = Records::new("edge", Some(&self.nodes), sink);
+        (1..)
+            .zip(self.held.split_terminator('\0'))
+            .try_for_each(|(number, link)| records.push(number, link, sink))?;
+        records.flush(sink)?;
+        sink.statistics.declared_rows = match (self.is_directed, self.is_multigraph) {
+            (true, true) => Some(RowKind::ParallelArcs),
+            (true, false) => Some(RowKind::Arcs),
+            (false, true) => Some(RowKind::ParallelEdges),
             (false, false) => None,
         };
         // With two kinds of node, only an edge tells which kind a node is.
         if self.nodes.ids.is_empty() || sink.sides().is_some() {
             return Ok(());
         }
-        *sink.clues.declared_nodes.get_or_insert(0) += self.nodes.ids.len() as u64;
+        *sink.statistics.declared_nodes.get_or_insert(0) += self.nodes.ids.len() as u64;
         for id in &self.nodes.ids {
             if !sink.lacks(id) {
                 sink.node(End::Source, id)?;

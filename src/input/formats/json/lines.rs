@@ -1,5 +1,7 @@
 //! JSON Lines: an edge a line.
 
+use serde_json::json;
+
 use super::members::members;
 use super::records::Records;
 use crate::input::error::{Fault, Result};
@@ -12,15 +14,20 @@ pub(crate) fn fits(line: &str) -> bool {
     rest.is_empty() || rest.starts_with(['"', '{', '[']) || members(line).is_ok()
 }
 
-pub(crate) fn read(lines: &mut Lines, sink: &mut Sink) -> Result<()> {
+pub(crate) fn read(lines: &mut Lines, partition: &[(String, String)], sink: &mut Sink) -> Result<()> {
+    let member = |(name, value): &(String, String)| format!(",{}:{}", json!(name), json!(value));
+    let folders: String = partition.iter().map(member).collect();
     let mut records = Records::new("line", None, sink);
     while lines.advance_to_content()? {
         if matches!(trim(lines.line()), "{" | "[") {
-            let mend =
+            let hint =
                 "write an edge a line, as jq -c does, or an array of edges, or \"nodes\" and \"links\"";
-            return Err(Fault::new("this JSON spreads over lines, and is no list of edges", mend));
+            return Err(Fault::new("this JSON spreads over lines, and is no list of edges", hint));
         }
-        records.push(lines.number(), lines.line(), sink)?;
+        match trim(lines.line()).strip_suffix('}').filter(|_| !folders.is_empty()) {
+            Some(members) => records.push(lines.number(), &format!("{members}{folders}}}"), sink)?,
+            None => records.push(lines.number(), lines.line(), sink)?,
+        }
     }
     records.flush(sink)
 }

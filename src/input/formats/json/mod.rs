@@ -1,7 +1,7 @@
 //! JSON: an edge a line, an array of edges, or a document of nodes and links.
 
-pub(super) mod document;
-pub(super) mod lines;
+pub(crate) mod document;
+pub(crate) mod lines;
 mod members;
 mod nodes;
 mod records;

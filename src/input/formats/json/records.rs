@@ -4,12 +4,14 @@ use std::borrow::Cow;
 
 use super::members::{Member, members, scalar, unwrapped, with_null_for_nan};
 use super::nodes::Nodes;
-use crate::input::clues::Row;
 use crate::input::error::{Fault, Result, quoted};
-use crate::input::number::{Numbers, Third, classify};
-use crate::input::sink::Sink;
-use crate::input::table::columns::{Columns, is_weight, note_attribute};
+use crate::input::number::Numbers;
+use crate::input::sink::{MOST_EXTRAS, Sink};
+use crate::input::sniff::columns::{Columns, is_weight, note_attribute};
+use crate::input::sniff::third::{Third, classify};
+use crate::input::statistics::Row;
 use crate::input::text::lines::trim;
+use crate::input::times::Preview;
 
 /// The columns are chosen once this much is read.
 const SAMPLE_BYTES: usize = 64 << 10;
@@ -24,13 +26,30 @@ pub(super) struct Records<'n> {
     /// The first record's keys, or the numbers of its places.
     names: Vec<String>,
     columns: Option<Columns>,
+    /// The columns of the event and the times.
+    extras: Vec<Option<usize>>,
     numbers: Numbers,
+}
+
+impl Preview for Vec<Row> {
+    fn cells(&self, column: usize) -> Vec<String> {
+        self.iter().map(|row| row.get(column).to_owned()).collect()
+    }
 }
 
 impl<'n> Records<'n> {
     pub(super) fn new(unit: &'static str, nodes: Option<&'n Nodes>, sink: &Sink) -> Self {
         let numbers = Numbers::new(sink.options.decimal, None, std::iter::empty());
-        Self { unit, nodes, waiting: Vec::new(), waiting_bytes: 0, names: Vec::new(), columns: None, numbers }
+        Self {
+            unit,
+            nodes,
+            waiting: Vec::new(),
+            waiting_bytes: 0,
+            names: Vec::new(),
+            columns: None,
+            extras: Vec::new(),
+            numbers,
+        }
     }
 
     pub(super) fn push(&mut self, number: u64, json: &str, sink: &mut Sink) -> Result<()> {
@@ -63,19 +82,21 @@ impl<'n> Records<'n> {
         self.names = members.iter().zip(1..).map(name).collect();
         sink.reading.header = trim(first).starts_with('{');
         if self.nodes.is_none() && members.iter().all(Member::is_nested) {
-            let mend = "write an object for each edge, as pandas does with orient=\"records\", or NetworkX's \
+            let hint = "write an object for each edge, as pandas does with orient=\"records\", or NetworkX's \
                         node_link_data";
-            return Err(Fault::new("this is a JSON document of lists or columns, not of edges", mend));
+            return Err(Fault::new("this is a JSON document of lists or columns, not of edges", hint));
         }
         let mut columns = Columns::choose(&self.names, options)?;
         let row = |(number, json): &(u64, String)| Some(self.row(*number, &self.members(json).ok()?));
         let sample: Vec<Row> = all.iter().filter_map(row).collect();
+        columns.skip_counter(&self.names, &sample, sink);
         let has_third = !sink.reading.header && self.names.len() == 3 && !columns.ends.contains(&2);
-        let is_open = columns.weight.is_none() && !options.ignores_weights();
+        let is_open = columns.weight.is_none() && !options.ignores_weights() && !options.has_events();
         if has_third && is_open && classify(sample.iter().map(|row| row.get(2))) == Third::Weight {
             columns.weight = Some(2);
         }
-        columns.announce(&self.names, &sample, sink)?;
+        columns.announce(&self.names, sink)?;
+        self.extras = columns.extras(&self.names, &sample, sink)?;
         Ok(columns)
     }
 
@@ -97,7 +118,7 @@ impl<'n> Records<'n> {
 
     fn add(&mut self, number: u64, json: &str, mut columns: Columns, sink: &mut Sink) -> Result<()> {
         let members = self.members(json)?;
-        sink.clues.sample.offer(|| self.row(number, &members));
+        sink.statistics.sample.offer(|| self.row(number, &members));
         if columns.weight.is_none() {
             columns.weight = self.late_weight(&members, columns.ends, sink)?;
             self.columns = Some(columns);
@@ -118,7 +139,13 @@ impl<'n> Records<'n> {
             None => Some(Ok("".into())),
         });
         let (source, target, weight) = (source?, target?, weight.transpose()?);
-        sink.row([trim(&source), trim(&target)], weight.as_deref().map(trim), &mut self.numbers)
+        let extras: [_; MOST_EXTRAS] = std::array::from_fn(|part| {
+            let json = self.find((*self.extras.get(part)?)?, &members)?;
+            Some(scalar(json).unwrap_or(json.into()))
+        });
+        let extras = extras.each_ref().map(|cell| cell.as_deref().map_or("", trim));
+        let (ends, weight) = ([trim(&source), trim(&target)], weight.as_deref().map(trim));
+        sink.row(ends, weight, &extras[..self.extras.len()], &mut self.numbers)
     }
 
     fn text<'j>(&self, column: usize, json: &'j str) -> Result<Cow<'j, str>> {
@@ -142,8 +169,8 @@ impl<'n> Records<'n> {
         };
         let Some((_, member)) = members.iter().enumerate().find(is_new_weight) else { return Ok(None) };
         let Some(key) = member.key.as_deref().filter(|_| self.nodes.is_some()) else {
-            let mend = "give every edge a weight, or pass --weights ignore";
-            return Err(Fault::new("this edge has a weight, but the first has none", mend));
+            let hint = "give every edge a weight, or pass --weights ignore";
+            return Err(Fault::new("this edge has a weight, but the first has none", hint));
         };
         note_attribute(key, sink)?;
         self.names.push(key.to_owned());

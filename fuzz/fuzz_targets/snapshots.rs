@@ -1,0 +1,5 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|edits: &[u8]| {
+    effres::fuzz::snapshot(edits);
+});
