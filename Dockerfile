@@ -9,6 +9,7 @@ RUN cargo install --locked --path . --root /out && strip /out/bin/effres
 
 FROM ${RUNTIME_IMAGE}
 COPY --from=build /out/bin/effres /usr/local/bin/effres
+COPY LICENSE THIRD-PARTY-NOTICES.txt /usr/share/doc/effres/
 # A number, so that Kubernetes can verify runAsNonRoot.
 USER 65532:65532
 ENV EFFRES_LISTEN=0.0.0.0:8080
