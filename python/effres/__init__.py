@@ -4,13 +4,15 @@
 """
 
 from .client import Client
-from .errors import Error, GraphWarning
+from .errors import ConvergenceWarning, Error, GraphWarning
+from .matrix import Matrix
+from .pairs import Arrays
 from .replies import (
     Current,
     Estimate,
     Flow,
     Indices,
-    Matrix,
+    Potentials,
     Ranked,
     Ranking,
     Recommendations,
@@ -18,9 +20,12 @@ from .replies import (
     Reply,
 )
 from .service import Service, serve
+from .table import Table
 
 __all__ = [
+    "Arrays",
     "Client",
+    "ConvergenceWarning",
     "Current",
     "Error",
     "Estimate",
@@ -28,11 +33,13 @@ __all__ = [
     "GraphWarning",
     "Indices",
     "Matrix",
+    "Potentials",
     "Ranked",
     "Ranking",
     "Recommendations",
     "Recommended",
     "Reply",
     "Service",
+    "Table",
     "serve",
 ]

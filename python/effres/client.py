@@ -8,37 +8,47 @@ from itertools import count, repeat
 from typing import Any, Self, Unpack, cast
 from urllib.parse import urlencode
 
-from .errors import Error
-from .ids import FIRST, SECOND, Call, Ids, Names, listed
+from .arrow import Rows
+from .errors import Error, warn, warn_unconverged
+from .ids import FIRST, SECOND, Call, Ids, Names
+from .matrix import Matrix, tiled
+from .objects import listed
 from .options import (
-    Accuracy,
+    ChangedAccuracy,
+    Changes,
+    EdgesOptions,
     FlowOptions,
     IndicesOptions,
     NearestOptions,
     PairOptions,
     RecommendOptions,
-    request_of,
+    RelativeAccuracy,
+    SparsifyOptions,
 )
+from .pairs import Arrays, streams_of
 from .replies import (
     Columns,
     Failure,
     Flow,
     Indices,
     Json,
-    Matrix,
+    Potentials,
     Ranked,
     Ranking,
     Recommendations,
     Recommended,
     Reply,
+    build,
     ranking,
 )
-from .transport import Transport, encode
+from .requests import changed, filters, query_of, request_of, wish
+from .table import Table
+from .transport import ROWS_BACK, ROWS_BOTH_WAYS, Transport, encode
 
 # The service's limits and defaults.
 MOST_PAIRS = 10_000
 MOST_REQUESTS = 1_000
-MOST_CELLS = 250_000
+MOST_TRIED = 10_000
 MOST_BODY_BYTES = 4 << 20
 DEFAULT_TIMEOUT_MS = 5_000
 
@@ -49,7 +59,7 @@ DEADLINE_SHARE = 0.2
 
 
 class Client:
-    """Calls a service that runs already. It is safe to share between threads.
+    """Calls a service that runs already. It is safe to share between threads, and can be pickled.
 
     `timeout` is the longest silence from the service, in seconds. While the service is overloaded or
     loading, a call waits as `Retry-After` says, for up to `retry_seconds`.
@@ -76,7 +86,7 @@ class Client:
     def resistance(self, source: Hashable, target: Hashable, **options: Unpack[PairOptions]) -> Reply:
         """The resistance between two nodes."""
         ends = {"source": self._ids.name(source, FIRST), "target": self._ids.name(target, SECOND)}
-        body = self._send("/resistance", encode(ends | request_of(options)))
+        body = checked(self._send("/resistance", encode(ends | changed(options, self._ids))))
         return Reply(source, target, Columns(body, 1), 0)
 
     def resistances(self, pairs: Iterable[Any], **options: Unpack[PairOptions]) -> list[Reply]:
@@ -88,8 +98,9 @@ class Client:
         sources, targets = [source for source, _ in pairs], [target for _, target in pairs]
         named = list(zip(self._ids.names(sources, FIRST), self._ids.names(targets, SECOND), strict=True))
         replies: list[Any] = []
-        for part, body in self._batches("/resistance/batch", "pairs", named, MOST_PAIRS, request_of(options)):
-            columns = Columns(body, len(named[part]))
+        request = changed(options, self._ids)
+        for part, body in self._batches("/resistance/batch", "pairs", named, MOST_PAIRS, request):
+            columns = Columns(checked(body), len(named[part]))
             replies += map(Reply, sources[part], targets[part], repeat(columns), count())
             if None in columns["resistance"] and b'"error":' in body:
                 for place, row in enumerate(columns.rows, part.start):
@@ -97,31 +108,40 @@ class Client:
                         replies[place] = Failure(row["error"])
         return replies
 
+    def resistance_arrays(self, sources: Any, targets: Any, **options: Unpack[PairOptions]) -> Arrays:
+        """The resistance from each source to the target in the same place, as NumPy arrays.
+
+        It is the quickest way to ask for many pairs. One that fails is NaN, and is listed in `errors`.
+        """
+        request = changed(options, self._ids) | {"columns": Arrays.COLUMNS}
+        if self._ids.sides:
+            request["sides"] = ",".join(self._ids.sides)
+        path = f"/resistance/batch?{query_of(request)}"
+        streams = streams_of(sources, targets, self._ids)
+        return Arrays.of(
+            Rows(self._transport.call("POST", path, self.api_key, stream, ROWS_BOTH_WAYS))
+            for stream in streams
+        )
+
     def matrix(
         self,
         sources: Iterable[Hashable],
         targets: Iterable[Hashable] | None = None,
-        **options: Unpack[Accuracy],
+        **options: Unpack[ChangedAccuracy],
     ) -> Matrix:
         """The resistance from each source to each target, or else among the sources.
 
-        A large matrix is asked for in bands of rows, and each band gets the whole of `timeout_ms`.
+        A large matrix is asked for in tiles, and each tile gets the whole of `timeout_ms`.
         """
-        sources = listed(sources)
+        sources, request = listed(sources), changed(options, self._ids)
         rows = self._ids.names(sources, FIRST)
         if targets is None:
             targets, columns = sources, rows
         else:
             targets = listed(targets)
             columns = self._ids.names(targets, SECOND)
-        height = max(MOST_CELLS // max(len(columns), 1), 1)
-        bands = []
-        for top in range(0, len(rows), height):
-            band = rows[top : top + height]
-            # Without targets, the service knows that the matrix is symmetric.
-            ends = {"sources": band} if band == columns else {"sources": band, "targets": columns}
-            bands.append(self._post("/resistance/matrix", ends | request_of(options)))
-        return Matrix.of(sources, targets, bands)
+        path = "/resistance/matrix?columns=resistance,lower,upper"
+        return Matrix(sources, targets, **tiled(rows, columns, lambda ends: self._rows(path, ends | request)))
 
     def flow(self, source: Any, target: Any, **options: Unpack[FlowOptions]) -> Flow:
         """Where a unit of current goes. Either end is an id, or a list of ids that are wired together."""
@@ -131,11 +151,65 @@ class Client:
             return call.name(nodes, kind) if isinstance(nodes, Hashable) else call.names(nodes, kind)
 
         ends = {"source": end(source, FIRST), "target": end(target, SECOND)}
-        return Flow(source, target, self._send("/flow", encode(ends | request_of(options))), call)
+        body = checked(self._send("/flow", encode(ends | changed(options, self._ids))))
+        return Flow(source, target, body, call)
+
+    def potentials(
+        self,
+        currents: Mapping[Any, float],
+        nodes: Iterable[Hashable] | None = None,
+        **options: Unpack[ChangedAccuracy],
+    ) -> Potentials:
+        """The potentials that `currents` drive at `nodes`, or else where they enter."""
+        call, amounts = Call(self._ids), Json()
+        for node, current in currents.items():
+            name = call.name(node, SECOND)
+            amounts[name] = amounts.get(name, 0) + current
+        request = {
+            "currents": amounts,
+            "nodes": list(amounts) if nodes is None else call.names(nodes, SECOND),
+        }
+        reply = json.loads(checked(self._send("/potentials", encode(request | changed(options, self._ids)))))
+        return build(Potentials, reply, nodes=call.nodes(reply["nodes"]))
 
     def indices(self, **options: Unpack[IndicesOptions]) -> Indices:
-        """The Kirchhoff index and Kemeny's constant of the largest component."""
-        return Indices.of(self._get(f"/graph/indices?{urlencode(request_of(options))}"))
+        """The Kirchhoff index and Kemeny's constant of the largest component. Others are warned of."""
+        request = changed(options, self._ids)
+        if request.keys() & Changes.__optional_keys__:
+            body = self._send("/graph/indices", encode(request))
+        else:
+            body = self._transport.call("GET", f"/graph/indices?{urlencode(request)}", self.api_key)
+        found = Indices.of(json.loads(checked(body)))
+        if found.other_nodes:
+            left_out = f"{found.other_nodes:,} of {found.nodes + found.other_nodes:,} nodes"
+            warn(f"the indices are of the largest of {found.components:,} components, without {left_out}")
+        return found
+
+    def impact(
+        self,
+        remove: Iterable[Any] | None = None,
+        add: Iterable[Any] | None = None,
+        **options: Unpack[RelativeAccuracy],
+    ) -> Table:
+        """What each edge's loss or addition does to the Kirchhoff index. By default, every loss."""
+        request = changed({"remove": remove, "add": add, **options}, self._ids)
+        key = "remove" if add is None else "add"
+        starts = range(0, len(request.get(key, ())), MOST_TRIED)
+        return self._table(
+            "/impact", *([request | {key: request[key][at : at + MOST_TRIED]} for at in starts] or [request])
+        )
+
+    def edges(self, **options: Unpack[EdgesOptions]) -> Table:
+        """Every edge's resistance."""
+        return self._table("/edges", request_of(options))
+
+    def centrality(self, **options: Unpack[RelativeAccuracy]) -> Table:
+        """Every node's current-flow closeness."""
+        return self._table("/centrality", request_of(options))
+
+    def sparsify(self, **options: Unpack[SparsifyOptions]) -> Table:
+        """A graph with nearly the same spectrum. Give `keep`, a share of the edges, or `epsilon`."""
+        return self._table("/sparsify", request_of(options))
 
     def nearest(self, source: Hashable, **options: Unpack[NearestOptions]) -> Ranking:
         """The nodes closest to one source. Of two kinds of node, `side` says which: by default the second."""
@@ -144,13 +218,17 @@ class Client:
             request.setdefault("side", sides[SECOND])
         kind = FIRST if sides and request.get("side") == sides[FIRST] else SECOND
         request |= {"source": call.name(source, FIRST)} | filters(request, call, kind)
-        return ranking(Ranking, Ranked, self._post("/nearest", request), call)
+        return ranking(Ranking, Ranked, json.loads(checked(self._send("/nearest", encode(request)))), call)
 
     def recommend(self, source: Hashable = None, **options: Unpack[RecommendOptions]) -> Recommendations:
-        """What to recommend to a `source`, or after `seeds`: ids, or a mapping from ids to weights."""
+        """What to recommend to a `source`, or after `seeds`.
+
+        Those are ids, a mapping or Series from ids to weights, or dicts or a table with a `node` and any
+        `weight` and `time`.
+        """
         call = Call(self._ids)
-        reply = self._post("/recommend", wish({"source": source, **options}, call))
-        return ranking(Recommendations, Recommended, reply, call)
+        reply = self._send("/recommend", encode(wish({"source": source, **options}, call)))
+        return ranking(Recommendations, Recommended, json.loads(reply), call)
 
     def recommendations(
         self, requests: Iterable[Any], **options: Unpack[RecommendOptions]
@@ -178,9 +256,11 @@ class Client:
         """The graph's counts, its index, and how its file was read."""
         return self._get("/graph")
 
-    def nodes(self, prefix: str = "") -> list[str]:
-        """Up to 20 of the service's own names that start so."""
-        return list(self._get(f"/nodes?{urlencode({'prefix': prefix})}")["nodes"])
+    def nodes(self, prefix: str = "", column: str | None = None) -> list[str]:
+        """Up to 20 of the service's own names that start so, or that have such a word in that attribute."""
+        return list(
+            self._get(f"/nodes?{urlencode(request_of({'prefix': prefix, 'column': column}))}")["nodes"]
+        )
 
     def algorithms(self) -> list[Json]:
         """Each algorithm's parameters, guarantee and scope."""
@@ -230,14 +310,17 @@ class Client:
     def _get(self, path: str) -> Json:
         return cast(Json, json.loads(self._transport.call("GET", path, self.api_key)))
 
-    def _post(self, path: str, request: Json) -> Json:
-        return cast(Json, json.loads(self._send(path, encode(request))))
-
     def _send(self, path: str, body: bytes) -> bytes:
-        # The service would hang up in mid-request, and its reason might be lost.
-        if len(body) > MOST_BODY_BYTES:
-            raise Error(f"the request has {len(body):,} bytes, and the limit is 4 MiB", "too_large", 413)
-        return self._transport.call("POST", path, self.api_key, body)
+        return self._transport.call("POST", path, self.api_key, within_limit(body))
+
+    def _rows(self, path: str, request: Json) -> Rows:
+        return Rows(
+            self._transport.call("POST", path, self.api_key, within_limit(encode(request)), ROWS_BACK)
+        )
+
+    def _table(self, path: str, *requests: Json) -> Table:
+        call = Call(self._ids)
+        return Table.of([self._rows(path, request) for request in requests], call)
 
     def _batches(
         self, path: str, key: str, items: list[Any], most: int, options: Json
@@ -259,24 +342,15 @@ class Client:
             size = min(max(int(size * growth), 1), most)
 
 
-def filters(request: Json, call: Call, kind: int) -> Json:
-    return {key: call.names(request[key], kind) for key in ("candidates", "exclude") if key in request}
+def within_limit(body: bytes) -> bytes:
+    # The service would hang up in mid-request, and its reason might be lost.
+    if len(body) > MOST_BODY_BYTES:
+        raise Error(f"the request has {len(body):,} bytes, and the limit is 4 MiB", "too_large", 413)
+    return body
 
 
-def wish(options: Mapping[str, Any], call: Call) -> Json:
-    """The request for one recommendation."""
-
-    def seed_of(seed: Any) -> str | Json:
-        if isinstance(seed, dict):
-            return seed | {"node": call.name(seed["node"], SECOND)}
-        return call.name(seed, SECOND)
-
-    request = request_of(options)
-    if "source" in request:
-        request["source"] = call.name(request["source"], FIRST)
-    if "seeds" in request:
-        seeds = request["seeds"]
-        if isinstance(seeds, Mapping):
-            seeds = [{"node": node, "weight": weight} for node, weight in seeds.items()]
-        request["seeds"] = [seed_of(seed) for seed in listed(seeds)]
-    return request | filters(request, call, SECOND)
+def checked(reply: bytes) -> bytes:
+    # A quote inside a string is escaped, so no id can pass for this.
+    if b'"converged":false' in reply:
+        warn_unconverged()
+    return reply

@@ -1,21 +1,24 @@
 """Between a caller's ids, which are any hashable values, and the service's names, which are text."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+from .objects import listed
 
 # The two kinds of node, such as users and items.
 FIRST, SECOND = 0, 1
 # The types of None and of pandas's missing values.
 MISSING = ("NoneType", "NAType", "NaTType")
+NUMPY_FLOATS = ("float16", "float32", "longdouble")
 
 
-def text_of(value: object) -> str:
+def text_of(value: Any) -> str:
     """Equal numbers read alike, and a missing value is empty."""
-    if isinstance(value, float):
+    if isinstance(value, float) or type(value).__name__ in NUMPY_FLOATS:
         if value != value:
             return ""
-        return str(int(value)) if value.is_integer() else str(value)
+        return str(int(value)) if float(value).is_integer() else str(value)
     return "" if type(value).__name__ in MISSING else str(value)
 
 
@@ -25,10 +28,25 @@ class Names:
 
     of_id: dict[Hashable, str] = field(default_factory=dict)
     ids: dict[str, Hashable] = field(default_factory=dict)
+    # Gives back the ids of a column of numbers, which are then not listed.
+    parse: Callable[[str], Hashable] = str
+    # Whether an integer's name may be other than its digits.
+    has_renamed: bool = False
 
     def keep(self, node: Hashable, name: str) -> None:
         self.of_id[node] = name
         self.ids[name] = node
+        self.has_renamed |= name != text_of(node) or isinstance(node, bool)
+
+    def node(self, name: str) -> Hashable:
+        if name in self.ids:
+            return self.ids[name]
+        try:
+            node = self.parse(name)
+        except ValueError:
+            return name
+        # A catalogue may add ids that no number stands for, such as 007.
+        return node if text_of(node) == name else name
 
     def assign(self, node: Hashable) -> str:
         """The node's name, which no other has. A missing id stays empty, for the service to refuse."""
@@ -95,16 +113,14 @@ class Call:
         prefixes = self.ids.prefixes
         kind = SECOND if name.startswith(prefixes[SECOND:]) else FIRST
         bare = name.removeprefix(prefixes[kind]) if prefixes else name
-        return self.ids.known[kind].ids.get(bare, bare)
+        return self.ids.known[kind].node(bare)
 
     def nodes(self, names: Iterable[str]) -> list[Any]:
         return [self.node(name) for name in names]
 
-
-def listed(values: Any) -> list[Any]:
-    """The items of any collection as plain Python values, and of a DataFrame its rows."""
-    if isinstance(values, str):
-        raise TypeError(f"give a list, such as [{values!r}]")
-    if hasattr(values, "itertuples"):
-        return list(values.itertuples(index=False, name=None))
-    return list(values.tolist() if hasattr(values, "tolist") else values)
+    def mixed(self, names: list[str]) -> list[Any]:
+        """Nodes that may be of either kind, and so keep their prefixes."""
+        if self.ids.sides:
+            return names
+        ids = {name: self.node(name) for name in set(names)}
+        return list(map(ids.__getitem__, names))

@@ -11,7 +11,17 @@ class Accuracy(TypedDict, total=False):
     timeout_ms: int
 
 
-class PairOptions(Accuracy, total=False):
+class Changes(TypedDict, total=False):
+    remove: Iterable[Any]
+    add: Iterable[Any]
+    remove_nodes: Iterable[Hashable]
+
+
+class ChangedAccuracy(Accuracy, Changes, total=False):
+    pass
+
+
+class Method(Accuracy, total=False):
     algorithm: str
     seed: int
     sampling: Literal["adaptive", "paper"]
@@ -21,17 +31,38 @@ class PairOptions(Accuracy, total=False):
     max_steps: int
 
 
-class FlowOptions(Accuracy, total=False):
+class PairOptions(Method, Changes, total=False):
+    pass
+
+
+class EdgesOptions(Method, total=False):
+    trees: int
+
+
+class FlowOptions(ChangedAccuracy, total=False):
+    algorithm: Literal["auto", "exact"]
     k: int
 
 
-class IndicesOptions(TypedDict, total=False):
+class RelativeAccuracy(TypedDict, total=False):
     epsilon: float
     confidence: float
     timeout_ms: int
 
 
+class IndicesOptions(RelativeAccuracy, Changes, total=False):
+    pass
+
+
+class SparsifyOptions(TypedDict, total=False):
+    keep: float
+    epsilon: float
+    seed: int
+    timeout_ms: int
+
+
 class NearestOptions(Accuracy, total=False):
+    algorithm: Literal["auto", "exact"]
     k: int
     score: Literal["resistance", "cosine"]
     candidates: Iterable[Hashable]
@@ -49,11 +80,9 @@ class RecommendOptions(TypedDict, total=False):
     include_seen: bool
     where: Mapping[str, Any]
     where_not: Mapping[str, Any]
+    max_per: Mapping[str, int]
+    boost: Iterable[Mapping[str, Any]]
+    keep_candidates: bool
     fields: Iterable[str]
     explain: bool
     timeout_ms: int
-
-
-def request_of(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Unknown keywords are sent too: the service names the nearest field, and a newer one may know them."""
-    return {name.removesuffix("_"): value for name, value in options.items() if value is not None}

@@ -39,7 +39,11 @@ def binary() -> str:
 
 class Process:
     def __init__(
-        self, arguments: Sequence[str], keys: Mapping[str, str], graph: IO[Any] | None, files: Sequence[int]
+        self,
+        arguments: Sequence[str],
+        variables: Mapping[str, str],
+        graph: IO[Any] | None,
+        files: Sequence[int],
     ) -> None:
         """`graph` is its standard input, and `files` are descriptors that it inherits."""
         self.owner = os.getpid()
@@ -52,7 +56,7 @@ class Process:
                 stdin=graph or subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.PIPE,
-                env={**os.environ, **keys},
+                env={**os.environ, **variables},
                 pass_fds=files,
                 start_new_session=True,
             )

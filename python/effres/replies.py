@@ -139,35 +139,6 @@ class Flow(Reply):
 
 
 @dataclass(frozen=True)
-class Matrix:
-    """A row for each source and a column for each target, infinite between components."""
-
-    sources: list[Any]
-    targets: list[Any]
-    resistance: list[list[float]]
-    lower: list[list[float]]
-    upper: list[list[float]]
-    converged: bool
-    confidence: float | None
-    work: Json
-    graph_version: str | None
-
-    @classmethod
-    def of(cls, sources: list[Any], targets: list[Any], bands: list[Json]) -> Self:
-        def cells(name: str) -> list[list[float]]:
-            rows = (row for band in bands for row in band[name])
-            return [[math.inf if cell is None else cell for cell in row] for row in rows]
-
-        converged = all(band["converged"] for band in bands)
-        last = bands[-1] if bands else {}
-        work = {name: sum(band["work"][name] for band in bands) for name in last.get("work", ())}
-        numbers = cells("resistance"), cells("lower"), cells("upper")
-        return cls(
-            sources, targets, *numbers, converged, last.get("confidence"), work, last.get("graph_version")
-        )
-
-
-@dataclass(frozen=True)
 class Estimate:
     value: float
     lower: float
@@ -183,10 +154,22 @@ class Indices:
     confidence: float
     work: Json
     graph_version: str
+    components: int = 1
+    other_nodes: int = 0
 
     @classmethod
     def of(cls, reply: Json) -> Self:
         return build(cls, reply, **{name: build(Estimate, reply[name]) for name in ("kirchhoff", "kemeny")})
+
+
+@dataclass(frozen=True)
+class Potentials:
+    nodes: list[Any]
+    potentials: list[float]
+    error: float
+    converged: bool
+    work: Json
+    graph_version: str
 
 
 @dataclass(frozen=True)
@@ -204,6 +187,8 @@ class Ranking:
     converged: bool
     work: Json
     graph_version: str
+    # An older service does not say.
+    guarantee: str = "bounded"
 
 
 @dataclass(frozen=True)
@@ -222,6 +207,9 @@ class Recommendations:
     results: list[Recommended]
     unknown: list[Any]
     graph_version: str
+    # An older service has none.
+    model_version: str | None = None
+    unknown_values: dict[str, list[str]] = field(default_factory=dict)
 
 
 def ranking(kind: type[T], item: type[Any], reply: Json, call: Call) -> T:

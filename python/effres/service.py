@@ -5,20 +5,22 @@ import math
 import os
 import secrets
 import tempfile
-import warnings
 import weakref
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import IO, Any
 
-from . import graphs
+from .arrow import write_stream
 from .client import Client
-from .errors import GraphWarning
-from .ids import Names
+from .errors import warn
+from .flags import arguments, is_path, write_attributes, write_removals
+from .graphs import Layout, edges_of
 from .process import Process
 from .replies import Json
 
-# These have a flag for False as well.
-NEGATABLE = ("bipartite", "header")
+# The longest that the service allows, a day, so that a call runs until it is done or interrupted.
+NO_DEADLINE = dict.fromkeys(("EFFRES_DEFAULT_TIMEOUT_MS", "EFFRES_MAX_TIMEOUT_MS"), "86400000")
+# Flags that name a file, and what writes one for a Python object.
+FILE_FLAGS = {"attributes": write_attributes, "remove": write_removals}
 
 
 class Service(Client):
@@ -31,6 +33,10 @@ class Service(Client):
         self._is_piped = process.is_piped
         self._end = weakref.finalize(self, process.end)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is a plain client, which does not end the service."""
+        return Client, (self.url,), {name: own for name, own in vars(self).items() if name != "_end"}
+
     def reload(self) -> Json:
         if self._is_piped:
             raise ValueError("only a file can be read again; call `serve` with the new graph")
@@ -42,60 +48,58 @@ class Service(Client):
         self._end()
 
 
-def serve(graph: Any = None, *, progress: bool = True, **flags: Any) -> Service:
+def serve(graph: Any = None, *, layout: Layout | None = None, progress: bool = True, **flags: Any) -> Service:
     """Starts the service on loopback, with keys of its own, and waits until it is ready.
 
-    `graph` is a path, rows of (source, target[, weight]), a DataFrame, a NumPy or SciPy matrix or a NetworkX
-    graph. Without one it is the demo graph. `flags` are those of `effres serve`, as in `bipartite=True`.
+    `graph` is a path, rows of (source, target[, weight]), a table, an array or a NetworkX graph. Without
+    one it is the demo graph. `layout` says what a table or an array means, where its shape leaves that
+    open. `flags` are those of `effres serve`, as in `bipartite=True`.
 
-    What the service was unsure of comes as a `GraphWarning`. If it cannot start, `Error` has its message.
+    What was unsure comes as a `GraphWarning`. If the service cannot start, `Error` has its message.
     """
     # Keys go by the environment, since other users can read a command line.
     api_key, admin_key = (flags.pop(key, None) or secrets.token_urlsafe() for key in ("api_key", "admin_key"))
-    keys = {"EFFRES_API_KEY": api_key, "EFFRES_ADMIN_KEY": admin_key}
+    variables = {name: own for name, own in NO_DEADLINE.items() if name not in os.environ}
+    variables |= {"EFFRES_API_KEY": api_key, "EFFRES_ADMIN_KEY": admin_key}
     flags.setdefault("listen", "127.0.0.1:0")
-    process, names = start(graph, flags, keys)
+    if graph is None or is_path(graph):
+        if layout is not None:
+            raise ValueError("`layout` is for tables and arrays; for a file, pass `format`")
+        edges, source = None, graph
+    else:
+        edges = edges_of(graph, layout, flags)
+        source = edges.table
+    process = start(source, flags, variables)
     try:
         url, doubts = process.await_ready(progress)
         service = Service(process, url, api_key, admin_key)
-        service._known = (names, names) if names else graphs.table_names(graph, service.graph())
+        if edges:
+            service._known = edges.known(service.graph())
         for doubt in doubts:
-            warnings.warn(doubt, GraphWarning, stacklevel=2)
+            warn(doubt)
     except BaseException:
         process.end()
         raise
     return service
 
 
-def start(graph: Any, flags: Json, keys: dict[str, str]) -> tuple[Process, Names | None]:
+def start(graph: Any, flags: Json, variables: dict[str, str]) -> Process:
     """Python objects reach the service in files without a name, so nothing is ever left behind."""
     with contextlib.ExitStack() as files:
+
+        def file_of(value: Any, write: Callable[[Any, IO[bytes]], None]) -> IO[bytes]:
+            file = files.enter_context(tempfile.TemporaryFile())
+            write(value, file)
+            file.seek(0)
+            return file
+
         inherited = []
-        if hasattr(flags.get("attributes"), "to_csv"):
-            table = files.enter_context(tempfile.TemporaryFile())
-            flags["attributes"].to_csv(table, index=False)
-            table.seek(0)
-            inherited.append(table.fileno())
-            flags["attributes"] = f"/dev/fd/{table.fileno()}"
-        if graph is None or isinstance(graph, str | os.PathLike):
+        for flag, write in FILE_FLAGS.items():
+            if flags.get(flag) is not None and not is_path(flags[flag]):
+                inherited.append(file_of(flags[flag], write).fileno())
+                flags[flag] = f"/dev/fd/{inherited[-1]}"
+        if graph is None or is_path(graph):
             path = [] if graph is None else ["--", os.fspath(graph)]
-            return Process([*arguments(flags), *path], keys, None, inherited), Names()
-        rows = files.enter_context(tempfile.TemporaryFile("w+", encoding="ascii"))
-        names = graphs.write(graph, flags, rows)
-        rows.seek(0)
-        return Process([*arguments(flags), "-"], keys, rows, inherited), names
-
-
-def arguments(flags: Json) -> Iterator[str]:
-    for keyword, value in flags.items():
-        flag = keyword.replace("_", "-")
-        if isinstance(value, bool) and keyword.endswith("_index"):
-            yield f"--{flag}={'on' if value else 'off'}"
-        elif value is True:
-            yield f"--{flag}"
-        elif value is False and keyword in NEGATABLE:
-            yield f"--no-{flag}"
-        elif isinstance(value, list | tuple):
-            yield f"--{flag}={','.join(value)}"
-        elif value is not None and value is not False:
-            yield f"--{flag}={value}"
+            return Process([*arguments(flags), *path], variables, None, inherited)
+        command = [*arguments(flags | {"format": "arrow"}), "-"]
+        return Process(command, variables, file_of(graph, write_stream), inherited)

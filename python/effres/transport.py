@@ -6,17 +6,32 @@ import os
 import random
 import time
 from collections import defaultdict, deque
+from decimal import Decimal
 from typing import Any
 from urllib.parse import urlsplit
 
+from .arrow import ARROW
 from .errors import Error
 
 # Up to this share is added to a wait, so that callers who were refused together come back apart.
 JITTER = 0.25
 
+Types = tuple[str, str]
+# The types of a request's body and of its reply.
+JSON = ("application/json", "*/*")
+ROWS_BACK = ("application/json", ARROW)
+ROWS_BOTH_WAYS = (ARROW, ARROW)
+
 
 def encode(request: object) -> bytes:
     def plain(value: Any) -> Any:
+        if hasattr(value, "isoformat"):
+            return value.isoformat()
+        # NumPy's times become plain counts in some units.
+        if type(value).__name__ == "datetime64":
+            return str(value)
+        if isinstance(value, Decimal):
+            return float(value)
         return value.tolist() if hasattr(value, "tolist") else list(value)
 
     return json.dumps(request, separators=(",", ":"), default=plain, allow_nan=False).encode()
@@ -32,11 +47,16 @@ class Transport:
         # By process, since a forked child must not talk on its parent's connections.
         self.idle: defaultdict[int, deque[http.client.HTTPConnection]] = defaultdict(deque)
 
-    def call(self, method: str, path: str, key: str | None, body: bytes | None = None) -> bytes:
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Transport, (self.url.geturl(), self.timeout, self.retry_seconds)
+
+    def call(
+        self, method: str, path: str, key: str | None, body: bytes | None = None, types: Types = JSON
+    ) -> bytes:
         """The body of a successful reply. A refusal that says when to come back is tried again then."""
         give_up = time.monotonic() + self.retry_seconds
         while True:
-            response, reply = self.exchange(method, path, key, body)
+            response, reply = self.exchange(method, path, key, body, types)
             if response.status == 200:
                 return reply
             wait = response.getheader("Retry-After", "")
@@ -45,9 +65,9 @@ class Transport:
             time.sleep(int(wait) * (1 + JITTER * random.SystemRandom().random()))
 
     def exchange(
-        self, method: str, path: str, key: str | None, body: bytes | None = None
+        self, method: str, path: str, key: str | None, body: bytes | None = None, types: Types = JSON
     ) -> tuple[http.client.HTTPResponse, bytes]:
-        headers = {"Content-Type": "application/json"}
+        headers = {"Content-Type": types[0], "Accept": types[1]}
         if key:
             headers["Authorization"] = f"Bearer {key}"
         while True:
@@ -57,6 +77,9 @@ class Transport:
                 connection.request(method, self.url.path.rstrip("/") + path, body, headers)
                 response = connection.getresponse()
                 reply = response.read()
+            except http.client.IncompleteRead as error:
+                connection.close()
+                raise Error("the service broke off its reply; its log says why", "cut_short") from error
             except BaseException as error:
                 connection.close()
                 # The service closes connections that lie idle, and every request is safe to repeat.

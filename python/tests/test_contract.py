@@ -14,13 +14,19 @@ from effres import client
 CONTRACT = yaml.safe_load((Path(__file__).parents[2] / "openapi.yaml").read_text())
 SCHEMAS = CONTRACT["components"]["schemas"]
 PAIR = ("Valjean", "Cosette")
-# For each route, its call and arguments that succeed on the demo graph.
+# For each route, its call and arguments that succeed on the demo graph. A dict at the end has keywords.
 CALLS = {
     "POST /admin/reload": ("reload",),
     "GET /algorithms": ("algorithms",),
+    "POST /centrality": ("centrality",),
+    "POST /edges": ("edges",),
     "POST /flow": ("flow", *PAIR),
     "GET /graph": ("graph",),
     "GET /graph/indices": ("indices",),
+    "POST /graph/indices": ("indices", {"remove": [PAIR]}),
+    "POST /impact": ("impact",),
+    "POST /potentials": ("potentials", {"Valjean": 1, "Cosette": -1}, PAIR),
+    "POST /sparsify": ("sparsify", {"keep": 0.5}),
     "GET /healthz": ("healthy",),
     "GET /metrics": ("metrics",),
     "POST /nearest": ("nearest", "Valjean"),
@@ -74,6 +80,7 @@ def test_every_route_has_a_call():
 @pytest.mark.parametrize("route", CALLS)
 def test_the_call_uses_its_route(demo, route, monkeypatch):
     name, *arguments = CALLS[route]
+    keywords = arguments.pop() if arguments and isinstance(arguments[-1], dict) else {}
     exchange, used = demo._transport.exchange, []
 
     def recording(method, path, *rest):
@@ -81,7 +88,7 @@ def test_the_call_uses_its_route(demo, route, monkeypatch):
         return exchange(method, path, *rest)
 
     monkeypatch.setattr(demo._transport, "exchange", recording)
-    assert getattr(demo, name)(*arguments)
+    assert getattr(demo, name)(*arguments, **keywords)
     assert used[-1] == route
 
 
@@ -90,6 +97,8 @@ def test_the_keywords_are_the_requests_fields(demo, route):
     expected = fields_of(route)
     if route == "POST /recommend/batch":  # It also takes defaults for its requests.
         expected |= fields_of("POST /recommend") - {"source"}
+    if route == "GET /graph/indices":  # One call has both methods.
+        expected |= fields_of("POST /graph/indices")
     assert keywords_of(getattr(demo, CALLS[route][0])) == expected
 
 
@@ -97,7 +106,7 @@ def test_replies_have_every_field(demo):
     assert set(demo.resistance(*PAIR).to_dict()) == set(SCHEMAS["Reply"]["properties"])
     assert set(demo.flow(*PAIR).to_dict()) >= set(SCHEMAS["Flow"]["properties"])
     for name in effres.__all__:
-        if dataclasses.is_dataclass(kind := getattr(effres, name)):
+        if name != "Arrays" and dataclasses.is_dataclass(kind := getattr(effres, name)):
             fields = {field.name.removesuffix("_") for field in dataclasses.fields(kind)}
             # A matrix also keeps the ids that it was asked for.
             assert fields - {"sources", "targets"} == set(SCHEMAS[name]["properties"]), name
@@ -108,3 +117,4 @@ def test_batches_are_split_at_the_services_limits():
     assert pairs["pairs"]["maxItems"] == client.MOST_PAIRS
     assert pairs["timeout_ms"]["default"] == client.DEFAULT_TIMEOUT_MS
     assert requests["requests"]["maxItems"] == client.MOST_REQUESTS
+    assert SCHEMAS["ImpactRequest"]["properties"]["remove"]["maxItems"] == client.MOST_TRIED

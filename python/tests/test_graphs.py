@@ -113,5 +113,5 @@ def test_what_is_no_graph_is_refused(graph):
     ],
 )
 def test_a_missing_value_is_refused(graph):
-    with pytest.raises(effres.Error, match=r"line \d"):
+    with pytest.raises(effres.Error, match=r"row \d"):
         effres.serve(graph)

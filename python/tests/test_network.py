@@ -20,10 +20,14 @@ def test_a_matrix_is_infinite_between_components(ring):
 
 
 def test_a_matrix_of_more_cells_than_a_request_holds(ring):
-    nodes = np.arange(600) % 100
+    nodes = np.arange(2100) * 7 % 100
     arcs = abs(np.subtract.outer(nodes, nodes))
     matrix = ring.matrix(nodes, timeout_ms=60_000)
     np.testing.assert_allclose(matrix.resistance, arcs * (100 - arcs) / 100, rtol=0.01, atol=1e-9)
+    assert np.array_equal(matrix.to_numpy("upper"), matrix.to_numpy("upper").T)
+    assert matrix.to_numpy().tolist() == matrix.resistance
+    wide = ring.matrix(nodes[:30], np.tile(nodes, 30)).to_numpy()
+    np.testing.assert_allclose(wide, np.tile(matrix.to_numpy()[:30], 30), rtol=0.02, atol=1e-9)
 
 
 def test_targets_are_of_the_second_kind_unless_they_are_the_sources(shop):
@@ -66,7 +70,8 @@ def islands():
 @pytest.mark.parametrize("factor_flops", [1e9, 0])
 def test_weighted_indices_are_those_of_networkx(islands, factor_flops):
     largest = islands.subgraph(range(80))
-    with effres.serve(islands, factor_flops=factor_flops) as service:
+    others = pytest.warns(effres.GraphWarning, match="largest of 2 components, without 9 of 89 nodes")
+    with effres.serve(islands, factor_flops=factor_flops) as service, others:
         indices = service.indices(epsilon=1e-4, confidence=0.999999)
     kirchhoff = nx.effective_graph_resistance(largest, weight="weight", invert_weight=False)
     assert indices.converged and indices.kirchhoff.value == pytest.approx(kirchhoff, rel=1e-4)

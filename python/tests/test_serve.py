@@ -36,13 +36,13 @@ def test_each_service_has_keys_of_its_own(ring, shop):
     assert len({ring.api_key, ring.admin_key, shop.api_key, shop.admin_key}) == 4
 
 
-def test_it_ends_when_python_is_killed_and_needs_no_other_package():
+def test_it_ends_when_python_is_killed_and_needs_no_package_but_nanoarrow():
     script = """
 import sys
-sys.modules.update(dict.fromkeys(["numpy", "pandas", "scipy", "networkx"]))
+sys.modules.update(dict.fromkeys(["numpy", "pandas", "pyarrow", "scipy", "networkx"]))
 import effres
 service = effres.serve([(1, 2)])
-print(service.url, service.resistances([(1, 2)])[0].converged, flush=True)
+print(service.url, service.matrix([1, 2]).converged and service.edges()["converged"][0], flush=True)
 input()
 """
     with subprocess.Popen([sys.executable, "-c", script], stdin=-1, stdout=-1, text=True) as python:
