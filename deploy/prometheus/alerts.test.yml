@@ -113,6 +113,37 @@ tests:
           - exp_labels: {severity: warning, instance: a}
             exp_annotations: {summary: "The latest reload failed, and the previous graph still serves."}
 
+  - name: a refused reload at once, and not one that is mended
+    interval: 1m
+    input_series:
+      - {series: 'effres_reloads_refused_total{instance="a"}', values: 0 1x10}
+      - {series: 'effres_last_reload_successful{instance="a"}', values: 1 0x10}
+      - {series: 'effres_reloads_refused_total{instance="b"}', values: 0 1x10}
+      - {series: 'effres_last_reload_successful{instance="b"}', values: 1 0 1x10}
+    alert_rule_test:
+      - alertname: EffresReloadRefused
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations: {summary: "A reload was refused, since the new files had lost too much."}
+
+  - name: a watched log that stands still, not one that grows or an archive
+    interval: 1m
+    input_series:
+      - {series: 'effres_newest_row_timestamp_seconds{instance="a"}', values: -200000x20}
+      - {series: 'effres_watching{instance="a"}', values: 1x20}
+      - {series: 'effres_newest_row_timestamp_seconds{instance="b"}', values: -100000+60x20}
+      - {series: 'effres_watching{instance="b"}', values: 1x20}
+      - {series: 'effres_newest_row_timestamp_seconds{instance="c"}', values: -200000x20}
+      - {series: 'effres_watching{instance="c"}', values: 0x20}
+    alert_rule_test:
+      - {alertname: EffresStale, eval_time: 10m, exp_alerts: []}
+      - alertname: EffresStale
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations: {summary: "The newest row of a watched graph is over two days old."}
+
   - name: a doubtful file, once for all replicas, and not one that is soon replaced
     interval: 1m
     input_series:

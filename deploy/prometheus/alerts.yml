@@ -47,8 +47,8 @@ groups:
       # Walk algorithms are left out: on many graphs they are expected to run out of time.
       - alert: EffresUnconverged
         expr: |
-          sum by (namespace, service) (rate(effres_unconverged_total{algorithm=~"exact|push|nearest|matrix|flow|indices"}[5m]))
-            / sum by (namespace, service) (rate(effres_query_duration_seconds_count{algorithm=~"exact|push|nearest|matrix|flow|indices"}[5m])) > 0.05
+          sum by (namespace, service) (rate(effres_unconverged_total{algorithm=~"exact|push|nearest|matrix|flow|indices|impact|potentials|edges|centrality"}[5m]))
+            / sum by (namespace, service) (rate(effres_query_duration_seconds_count{algorithm=~"exact|push|nearest|matrix|flow|indices|impact|potentials|edges|centrality"}[5m])) > 0.05
         for: 10m
         labels: {severity: warning}
         annotations:
@@ -60,6 +60,20 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: The latest reload failed, and the previous graph still serves.
+
+      - alert: EffresReloadRefused
+        expr: increase(effres_reloads_refused_total[15m]) > 0 and effres_last_reload_successful == 0
+        labels: {severity: warning}
+        annotations:
+          summary: A reload was refused, since the new files had lost too much.
+
+      # Two days, so that a daily export may be late. Only a graph whose rows have dates has this series.
+      - alert: EffresStale
+        expr: time() - effres_newest_row_timestamp_seconds > 2 * 86400 and effres_watching == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: The newest row of a watched graph is over two days old.
 
       - alert: EffresGraphWarnings
         expr: max by (namespace, service) (effres_graph_warnings) > 0

@@ -11,7 +11,7 @@ image:
 # Unused while the autoscaler is on.
 replicas: 2
 
-# Any setting of config/effres.toml; each becomes EFFRES_<NAME>.
+# Any setting of config/effres.toml; each becomes EFFRES_<NAME>. Write a list or a table as its flag takes it.
 # The grace period of a pod follows from the three times.
 settings:
   log_format: json

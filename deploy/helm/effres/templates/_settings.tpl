@@ -4,6 +4,10 @@
 snapshot: [
   config, index_memory, factor_flops, pair_index, recommend_index,
   recommend_alpha, recommend_beta, recommend_gamma, recommend_spectral, recommend_weight_exponent,
+  recommend_few_beta, recommend_few_support, recommend_trend, recommend_trend_days, recommend_recency,
+  recommend_prior, recommend_popular_days, recommend_seed_trend, recommend_seed_recency, recommend_seed_prior,
+  recommend_repeat, recommend_repeat_days, recommend_seen, min_support, keep_parameters,
+  event_column, event_weights, negative, remove, time_column, time_format, no_times,
   format, encoding, separator, decimal, source_column, target_column, weight_column, weights, sides,
   duplicates, bipartite, no_bipartite, header, no_header, no_quotes, no_comments, skip_lines, skip_incomplete,
   numeric_ids, exact_ids, strict, max_edges, max_nodes, max_bytes, max_expansion]
@@ -11,7 +15,8 @@ snapshot: [
 process: [threads, log_format, log_level]
 server: [
   graph, listen, api_key, admin_key, max_queue, max_connections, max_timeout_ms, read_timeout_ms, drain_ms,
-  attributes, cpu_limit, watch, watch_interval_ms]
+  default_timeout_ms, idle_timeout_ms, attributes, id_column, list_columns, cpu_limit, watch, watch_interval_ms,
+  max_shrink]
 {{- end }}
 
 {{/* A JSON object of the variables for the settings. Takes the root, and then the groups wanted. */}}
