@@ -2,13 +2,18 @@
 
 Each round has new nodes, so neither route finds them in the cache more often than the other. The batch
 gets each unordered pair once. Both run on one thread, and their intervals must overlap.
+
+With --hubs the nodes are those of most edges, and the matrix alone is timed, on all threads and under the
+default deadline. With --hard they are random, and the same is done.
 """
 
 import argparse
 import itertools
 import statistics
 
-from common import batches, generated, report
+import numpy as np
+
+from common import batches, generated, graphs, report
 from common.report import Json, duration
 from common.service import TIMEOUT_MS, Service, serve
 
@@ -52,6 +57,26 @@ def benchmark(graph: str, args: argparse.Namespace) -> Json:
     )
 
 
+def hard(graph: str, args: argparse.Namespace) -> Json:
+    file = graphs.graph_file(graph)
+    whole = graphs.read(file).largest_component()
+    by_degree = np.argsort(-np.diff(whole.adjacency.indptr))
+    order = by_degree if args.hubs else np.random.default_rng(args.seed).permutation(whole.nodes)
+    request = {"sources": whole.names[order[: args.nodes]].tolist(), "epsilon": args.epsilon}
+    with serve([*file.arguments, *args.service_flags]) as service:
+        service.settle()
+        service.await_rankings()
+        matrix, seconds = service.timed("/resistance/matrix", request)
+    lower, value, upper = (np.array(matrix[key]) for key in ("lower", "resistance", "upper"))
+    widest = (np.maximum(upper - value, value - lower)[value > 0] / value[value > 0]).max()
+    return {
+        "graph": file.name,
+        "time": duration(seconds),
+        "converged": matrix["converged"],
+        "widest bound": f"{widest:.2g}",
+    }
+
+
 def row(result: Json) -> Json:
     return {
         "graph": result["graph"],
@@ -69,8 +94,13 @@ def main() -> None:
     add("--nodes", type=int, default=140, help="rows of the matrix, up to 500 (%(default)s)")
     add("--rounds", type=int, default=6, help="matrices to time (%(default)s)")
     add("--epsilon", type=float, default=0.01, help="(%(default)s)")
+    add("--hubs", action="store_true", help="the nodes of most edges, under the default deadline")
+    add("--hard", action="store_true", help="random nodes, under the default deadline")
     generated.add_keep_option(parser)
     args = report.parse(parser)
+    if args.hubs or args.hard:
+        report.print_table(f"A matrix of {args.nodes} nodes", report.each(args.graphs, hard, args))
+        return report.finish()
     results = report.each(args.graphs, benchmark, args)
     report.print_table(f"A matrix of {args.nodes} nodes, at the client", [row(result) for result in results])
     report.finish(

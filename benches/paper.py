@@ -76,8 +76,6 @@ def reference(server: service.Service, pairs: list[Pair]) -> list[float]:
 def ask(server: service.Service, name: str, pairs: list[Pair], args: argparse.Namespace) -> list[Json]:
     """Replies for the pairs that fit the time. It stops at a refusal, which is then the last."""
     options = {"algorithm": name.split(",")[0], "seed": args.seed, **RUNS[name]}
-    # The service may have closed it during another run, and a closed one opens itself again.
-    server.connection.close()
     # Linux's name for the CPU clock of a process.
     clock = ~server.process.pid << 3 | 2
     stop = time.clock_gettime(clock) + args.seconds

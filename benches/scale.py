@@ -7,12 +7,16 @@ from closed forms for grids and cycles, and otherwise from tight conjugate gradi
 """
 
 import argparse
+import statistics
+import time
 
 from common import batches, generated, graphs, report, shapes, solvers
 from common.report import Json, duration, figure, megabytes
-from common.service import serve
+from common.service import TIMEOUT_MS, Service, serve
 
 MOST_CHECKED = 2_000
+LEAST_TIMED = 5
+MOST_TIMED = 200
 
 
 def arguments() -> argparse.Namespace:
@@ -24,8 +28,19 @@ def arguments() -> argparse.Namespace:
     add("--seconds", type=float, default=5, help="time for those pairs (%(default)s)")
     add("--check-seconds", type=float, default=20, help="time for finding true values (%(default)s)")
     add("--least-checked", type=int, default=3, help="answers to check however long it takes (%(default)s)")
+    add("--no-rankings", action="store_true", help="skip /nearest, and the wait for what it prepares")
     generated.add_keep_option(parser)
     return report.parse(parser)
+
+
+def median_seconds(service: Service, path: str, requests: list[Json], seconds: float) -> float:
+    """The service's compute time for a top 20, over as many requests as fit in `seconds`."""
+    times: list[float] = []
+    end = time.perf_counter() + seconds
+    while len(times) < len(requests) and (len(times) < LEAST_TIMED or time.perf_counter() < end):
+        reply = service.timed(path, requests[len(times)] | {"k": 20, "timeout_ms": TIMEOUT_MS})[0]
+        times.append(reply["work"]["compute_us"] / 1e6)
+    return statistics.median(times)
 
 
 def benchmark(spec: str, args: argparse.Namespace) -> Json:
@@ -37,6 +52,12 @@ def benchmark(spec: str, args: argparse.Namespace) -> Json:
         service.settle()
         run = batches.measure(service, pairs.astype(str).tolist(), args.epsilon, args.seconds)
         result: Json = service.footprint() | run.summary() | {"index": service.describe().get("index")}
+        ends = [{"source": source, "target": target} for source, target in pairs[:MOST_TIMED].tolist()]
+        result["/flow"] = median_seconds(service, "/flow", ends, args.seconds)
+        if not args.no_rankings:
+            service.await_rankings()
+            sources = [{"source": own["source"]} for own in ends]
+            result["/nearest"] = median_seconds(service, "/nearest", sources, args.seconds)
     report.progress(
         f"  ready in {duration(result['ready_seconds'])}, median {duration(result['median_seconds'])}"
     )
@@ -59,6 +80,7 @@ def row(result: Json) -> Json:
         "peak bytes an edge": figure(result["peak_bytes"] / result["edges"]),
         "resident bytes an edge": figure(result["resident_bytes"] / result["edges"]),
         **batches.columns(result),
+        **{path: duration(result[path]) for path in ("/flow", "/nearest") if path in result},
     }
 
 

@@ -7,6 +7,7 @@ import os
 import platform
 import re
 import sys
+import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -100,6 +101,16 @@ def each(
         results.append(benchmark(case, args))
         save(args, results)
     return results
+
+
+def race(ways: dict[str, Callable[[], object]], rounds: int) -> Json:
+    """Each way's least wall time. They take turns, since the machine's speed drifts."""
+    seconds = dict.fromkeys(ways, math.inf)
+    for name, way in [*ways.items()] * rounds:
+        start = time.perf_counter()
+        way()
+        seconds[name] = min(seconds[name], time.perf_counter() - start)
+    return seconds
 
 
 def load(path: Path, tool: str) -> list[Json]:

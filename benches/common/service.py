@@ -6,6 +6,7 @@ import http.client
 import json
 import os
 import re
+import select
 import socket
 import subprocess
 import tempfile
@@ -24,13 +25,17 @@ TIMEOUT_MS = 60_000
 
 
 class Service:
-    def __init__(self, process: subprocess.Popen[bytes], port: int) -> None:
+    def __init__(self, process: subprocess.Popen[bytes], port: int, log: int) -> None:
         self.process = process
+        self.log_file = log
         self.url = f"http://{HOST}:{port}"
         self.connection = http.client.HTTPConnection(HOST, port, timeout=2 * TIMEOUT_MS / 1000)
         self.ready_seconds = 0.0
 
     def exchange(self, path: str, body: bytes | None = None) -> tuple[int, bytes]:
+        # Between requests there is nothing to read but the end of an idle connection. A closed one reopens.
+        if self.connection.sock and select.select([self.connection.sock], [], [], 0)[0]:
+            self.connection.close()
         self.connection.request("POST" if body else "GET", path, body, {"Content-Type": "application/json"})
         response = self.connection.getresponse()
         return response.status, response.read()
@@ -45,6 +50,9 @@ class Service:
             raise SystemExit(f"{path} answered {status}: {reply[:500].decode(errors='replace')}")
         return json.loads(reply), seconds
 
+    def log(self) -> str:
+        return os.pread(self.log_file, os.fstat(self.log_file).st_size, 0).decode(errors="replace")
+
     def describe(self) -> Json:
         return dict(self.timed("/graph")[0])
 
@@ -54,7 +62,8 @@ class Service:
         while time.perf_counter() < end:
             facts = self.describe()
             # An older binary has no recommendations.
-            if facts["lambda"] is not None and facts.get("recommend", {}).get("state") != "building":
+            has_lambda = facts["lambda"] is not None or not facts["index"].get("pairs", True)
+            if has_lambda and facts.get("recommend", {}).get("state") != "building":
                 return
             time.sleep(0.1)
 
@@ -118,13 +127,14 @@ def serve(arguments: Sequence[str], threads: int | None = None, program: str = "
             process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         except OSError as error:
             raise SystemExit(f"cannot start {command[0]}: {error.strerror}; set EFFRES_BIN") from error
-        service = Service(process, port)
+        service = Service(process, port, log.fileno())
         try:
             while not service.is_ready():
                 waited = time.perf_counter() - start
                 if process.poll() is not None or waited > START_LIMIT_SECONDS:
-                    log.seek(0)
-                    raise SystemExit(f"the service was not ready after {waited:.0f} s:\n{log.read()[-2000:]}")
+                    raise SystemExit(
+                        f"the service was not ready after {waited:.0f} s:\n{service.log()[-2000:]}"
+                    )
                 # Polling takes CPU from the build, so it is only as fine as the figure needs.
                 time.sleep(max(0.005, waited / 100))
             service.ready_seconds = time.perf_counter() - start
