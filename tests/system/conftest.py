@@ -36,6 +36,8 @@ def visit(browser):
         def note(message):
             # Chromium logs every 4xx reply, even one that the page handles.
             expected = any(f"responded with a status of {status}" in message.text for status in refusals)
+            # The page goes on asking when its service has ended.
+            expected |= "net::ERR_" in message.text and message.location["url"].startswith(service.url)
             if message.type == "error" and not expected:
                 faults.append(f"console: {message.text} ({message.location['url']})")
 

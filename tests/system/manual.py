@@ -1,4 +1,4 @@
-"""Reading the manual's examples, and comparing output with what they show. CONTRIBUTING.md has the rules."""
+"""Reading the manual's examples, and comparing output with what they show."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from functools import cache
 
 from harness import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 FENCE = re.compile(r"^( *)```([^`\n]*)\n(.*?)^\1```$", re.DOTALL | re.MULTILINE)
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?(?!\w)")

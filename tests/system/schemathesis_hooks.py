@@ -7,7 +7,7 @@ from typing import Any
 import schemathesis
 
 NODES = ["Valjean", "Cosette", "Javert", "Marius", "Napoleon"]
-LISTS_OF_NODES = ["pairs", "candidates", "sources", "targets"]
+LISTS_OF_NODES = ["pairs", "candidates", "sources", "targets", "nodes", "remove_nodes"]
 
 # Each is a code and what its detail must say. No schema can express these.
 RIGHT_REFUSALS = [
@@ -21,6 +21,20 @@ RIGHT_REFUSALS = [
     ("invalid_parameter", r"may have lost digits"),
     # The largest timeout is a setting.
     ("invalid_parameter", r"^`timeout_ms`.* 20\b"),
+    # Which edges, currents and attributes are possible depends on the graph too.
+    ("invalid_parameter", r"^`remove`: the graph has no edge|^`currents`: |--attributes"),
+    ("not_applicable", r"cannot answer with `remove`"),
+    # Generators of clients know no lists whose places have types of their own.
+    ("invalid_parameter", r"an edge is two ids and perhaps a weight|^`add`: a weight must be"),
+    ("invalid_parameter", r"^`columns` may name"),
+    # Fields that depend on each other.
+    (
+        "invalid_parameter",
+        r"^give either `keep` or|^give `remove` or `add`|^`offset` plus `k`|`keep_candidates`",
+    ),
+    ("invalid_parameter", r"^`k` must be from 1 to 1000,"),
+    # Timeouts here are short.
+    ("over_budget", r"`timeout_ms`"),
     # The body and the path must agree.
     ("invalid_parameter", r"^`algorithm` is \w+ but the route says"),
 ]
@@ -64,7 +78,8 @@ def malformed_batch_has_an_error(
 ) -> None:
     # A wrong Content-Type is no fault to this service.
     is_json = response.request.headers.get("Content-Type") == "application/json"
-    is_malformed = is_json and case.meta and case.meta.generation.mode.is_negative
+    body = case.meta.components.get("body") if case.meta else None
+    is_malformed = is_json and body and body.mode.is_negative
     if is_malformed and case.path.endswith("/batch") and response.status_code == 200:
         codes = [item.get("error", {}).get("code") for item in response.json()["results"]]
         assert {"invalid_parameter", "too_large"} & set(codes), "a malformed batch was answered in full"

@@ -1,4 +1,4 @@
-"""Every example of the manual, run as a reader would run it. CONTRIBUTING.md has the rules."""
+"""Every example of the manual, run as a reader would run it. See internals/testing.md for the rules."""
 
 import io
 import os
@@ -143,6 +143,8 @@ def test_the_examples_print_what_the_page_shows(page, terminal):
             (terminal.folder / block.file).write_text(block.text)
         elif block.language == "pycon":
             assert block.text.startswith(">>> "), "python/tests/test_manual.py would not run this block"
+        elif block.language == "rust":
+            assert f'/{page.name}")]' in (ROOT / "src/lib.rs").read_text(), "cargo test would not run this"
         elif block.language != "math":
             assert block.language in ("sh", "console"), f"nothing runs this block:\n{block.text}"
             for example in examples(block):
@@ -167,7 +169,7 @@ def test_commands_in_the_text_exist_with_their_flags(page):
         elif found := re.match(r"effres\s+([a-z]+)", quoted):
             assert_flags_are_listed([quoted], command_help(found[1]))
         elif found := re.match(r"cargo run --release --example (\w+)", quoted):
-            assert f'name = "{found[1]}"' in (ROOT / "Cargo.toml").read_text()
+            assert (ROOT / "examples" / f"{found[1]}.rs").exists()
 
 
 def test_the_commands_for_the_usual_files_serve_them(terminal):

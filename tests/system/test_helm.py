@@ -106,7 +106,11 @@ def test_each_setting_reaches_the_commands_that_read_it():
     assert set(variables(pod(made["Deployment"])["containers"][0])) == read_by("serve")
     for_the_job = variables(pod(made["Job"])["containers"][0]) | made["ConfigMap"]["data"]
     # The attributes are no part of a snapshot.
-    assert set(for_the_job) == read_by("index") - {"EFFRES_ATTRIBUTES"}
+    assert set(for_the_job) == read_by("index") - {
+        "EFFRES_ATTRIBUTES",
+        "EFFRES_ID_COLUMN",
+        "EFFRES_LIST_COLUMNS",
+    }
 
 
 def test_selectors_pick_the_replicas_and_not_the_job():

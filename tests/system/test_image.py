@@ -96,6 +96,7 @@ def test_the_image_is_small_and_its_user_can_write_nowhere(buildah, config):
     entries = [path.lstat() for path in root.rglob("*")]
     assert sum(entry.st_size for entry in entries) < 40e6
     assert not any(entry.st_uid or entry.st_mode & (stat.S_IWGRP | stat.S_IWOTH) for entry in entries)
+    assert "METIS" in (root / "usr/share/doc/effres/THIRD-PARTY-NOTICES.txt").read_text()
     assert int(config["User"].split(":")[0]) > 0
     assert "EFFRES_LISTEN=0.0.0.0:8080" in config["Env"] and "8080/tcp" in config["ExposedPorts"]
 

@@ -97,7 +97,11 @@ def query(tmp_path_factory):
         assert reply.status_code == 200, reply.text
         return [float(series["value"][1]) for series in reply.json()["data"]["result"]]
 
-    with serving() as service:
+    (folder / "log.csv").write_text(
+        "from,to,date\nValjean,Cosette,2024-05-06\nCosette,Marius,2024-05-07\nMarius,Valjean,2024-05-08\nMarius,Mabeuf,2024-05-09\n"
+    )
+    (folder / "people.csv").write_text("id,age\nValjean,64\nCosette,18\nMarius,22\nMabeuf,80\n")
+    with serving(folder / "log.csv", attributes=folder / "people.csv") as service:
         changes = {"effres:8080": service.address, "scrape_interval: 5s": "scrape_interval: 1s"}
         config = folder / "prometheus.yml"
         config.write_text(substitute((PROMETHEUS / "prometheus.yml").read_text(), changes))
@@ -123,7 +127,7 @@ def query(tmp_path_factory):
 def test_every_panel_has_data(query, title, expression):
     values = query(expression)
     assert values and all(map(math.isfinite, values))
-    assert (max(values) > 0) == (title not in ("Queue", "Failed reloads"))
+    assert (max(values) > 0) == (title not in ("Queue", "Failed reloads", "Refused reloads"))
 
 
 def test_panels_and_alerts_pick_exactly_the_query_routes(demo):
@@ -131,7 +135,7 @@ def test_panels_and_alerts_pick_exactly_the_query_routes(demo):
     [others] = set(re.findall(r'route!~"(.*?)"', " ".join(expressions)))
     paths = yaml.safe_load(demo.get("/openapi.yaml").text)["paths"]
     tags = {path: operation["tags"] for path, item in paths.items() for operation in item.values()}
-    for page in ("/", "/page.js", "/docs", "/docs/", "/docs/index.css", "/nowhere"):
+    for page in ("/", "/page.js", "/page/flow.js", "/docs", "/docs/", "/docs/index.css", "/nowhere"):
         demo.get(page)
     routes = set(re.findall(r'route="(.*?)"', demo.get("/metrics").text))
     picked = {route for route in routes if not re.fullmatch(others, route)}
